@@ -52,6 +52,7 @@ pub fn start(path: &Path, language: Option<&'static dyn Language>) -> Result<Out
         ("smpw.toml", include_str!("../templates/scenario/smpw.toml")),
         ("demo.smpasb", include_str!("../templates/scenario/demo.smpasb")),
         ("demo.smpsed", include_str!("../templates/scenario/demo.smpsed")),
+        ("SMP.MF", include_str!("../templates/scenario/SMP.MF")),
     ] {
         folder.create(name, folder.fill(template))?;
     }
