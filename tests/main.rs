@@ -15,6 +15,8 @@ mod embedding;
 mod faulting;
 mod generating;
 mod handbook;
+#[cfg(unix)]
+mod helping;
 mod hosted;
 mod inspecting;
 #[cfg(unix)]

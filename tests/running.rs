@@ -43,7 +43,7 @@ fn batching_isolation_and_strictness_change_no_result() {
     let record = |flags: &str| rig.smpw(&format!("run rig --for 10min --every 7s --record ** {flags}")).ok();
     let plain = record("");
     assert_eq!(plain.lines().count(), 1 + 600 / 7 + 1);
-    for flags in ["--no-batch", "--isolate instance", "--isolate instance --no-batch", "--strict --seed 5 --confine"] {
+    for flags in ["--no-batch", "--isolate instance", "--isolate instance --no-batch", "--strict --seed 5 --confined"] {
         assert_eq!(record(flags), plain, "{flags}");
     }
 }

@@ -3,6 +3,7 @@
 mod build;
 mod bundles;
 mod check;
+mod completions;
 mod inspect;
 mod new;
 mod run;
@@ -35,6 +36,8 @@ pub enum Command {
     New(new::Arguments),
     /// Build a model package into a WebAssembly component
     Build(build::Arguments),
+    /// Write the script that completes commands and flags in a shell
+    Completions(completions::Arguments),
 }
 
 impl Command {
@@ -51,6 +54,7 @@ impl Command {
             Self::Verify(arguments) => arguments.execute(console),
             Self::New(arguments) => arguments.execute(console),
             Self::Build(arguments) => arguments.execute(),
+            Self::Completions(arguments) => arguments.execute(),
         }
     }
 }

@@ -41,7 +41,7 @@ pub struct Sandboxes {
     isolate: Option<Unit>,
     /// Keep every package to its own instances and the links it was given
     #[arg(long)]
-    confine: bool,
+    confined: bool,
     /// What a model's fault leads to [default: stop]
     #[arg(long, value_name = "POLICY")]
     on_fault: Option<Policy>,
@@ -81,7 +81,7 @@ impl Sandboxes {
                 Policy::Stop => OnFault::Stop,
                 Policy::Quarantine => OnFault::Quarantine,
             });
-            policy.confined |= self.confine;
+            policy.confined |= self.confined;
             sandbox.strict |= self.strict;
             sandbox.seed = self.seed.unwrap_or(sandbox.seed);
         })

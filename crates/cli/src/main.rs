@@ -14,7 +14,15 @@ use crate::{commands::Command, console::Console};
 
 /// Simulate ECSS SMP models that run in WebAssembly sandboxes.
 #[derive(Parser)]
-#[command(name = "smpw", version, after_help = "Try: smpw run examples/satellite")]
+#[command(name = "smpw", version)]
+#[command(after_help = "\
+Examples:
+  smpw new demo      # a small model with its scenario
+  smpw build demo
+  smpw run demo
+  smpw sweep demo --grid /Counter.step=1,2,3
+
+`smpw help COMMAND` has the flags of a command, and more examples.")]
 struct Arguments {
     #[command(subcommand)]
     command: Command,

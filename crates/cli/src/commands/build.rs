@@ -8,6 +8,12 @@ use smpw::{Diagnostic, Error};
 use crate::{Status, console::counted};
 
 #[derive(Args)]
+#[command(after_help = "\
+Examples:
+  smpw build demo
+  smpw build demo --out counter.wasm
+
+`smpw new demo` makes the package of these examples.")]
 pub struct Arguments {
     /// The package's folder
     #[arg(value_name = "DIR")]

@@ -18,6 +18,12 @@ use crate::{
 };
 
 #[derive(Args)]
+#[command(after_help = "\
+Examples:
+  smpw pack demo --out demo.smpb
+  smpw run demo.smpb
+
+`smpw new demo` and `smpw build demo` make the scenario of these examples.")]
 pub struct Pack {
     /// A folder with SMP.MF, components, and any documents and smpw.toml
     #[arg(value_name = "DIR")]
@@ -36,6 +42,11 @@ impl Pack {
 }
 
 #[derive(Args)]
+#[command(after_help = "\
+Examples:
+  smpw keygen me --no-password
+
+Without --no-password it asks for one, or reads a line of standard input.")]
 pub struct Keygen {
     /// Writes NAME.key, to keep secret, and NAME.pub, to hand out
     #[arg(value_name = "NAME")]
@@ -73,6 +84,12 @@ fn ask(prompt: &str) -> smpw::Result<String> {
 }
 
 #[derive(Args)]
+#[command(after_help = "\
+Examples:
+  smpw sign demo.smpb --key me.key --embed
+  smpw sign demo/demo.wasm --key me.key
+
+`smpw pack` makes the bundle, and `smpw keygen me` the key.")]
 pub struct Sign {
     /// Bundles, packages or any other files; each gets a FILE.minisig
     #[arg(required = true, value_name = "FILE")]
@@ -104,6 +121,12 @@ impl Sign {
 }
 
 #[derive(Args)]
+#[command(after_help = "\
+Examples:
+  smpw verify demo.smpb --trust me.pub
+  smpw run demo.smpb --trust me.pub   # a run makes the same check
+
+`smpw sign` makes the signature.")]
 pub struct Verify {
     /// Files with a signature in them, or in FILE.minisig
     #[arg(required = true, value_name = "FILE")]

@@ -11,6 +11,12 @@ use crate::{
 };
 
 #[derive(Args)]
+#[command(after_help = "\
+Examples:
+  smpw check demo
+  smpw check demo/demo.smpasb demo/demo.smpsed --json
+
+`smpw new demo` and `smpw build demo` make the scenario of these examples.")]
 pub struct Arguments {
     #[command(flatten)]
     inputs: Inputs,

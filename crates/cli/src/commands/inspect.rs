@@ -23,9 +23,14 @@ use crate::{
 const WIDEST: usize = 72;
 
 #[derive(Args)]
-#[command(
-    after_help = "Packages and bundles alone are only read. With documents, the simulation is built, but not connected or run."
-)]
+#[command(after_help = "\
+Examples:
+  smpw inspect demo
+  smpw inspect demo/demo.wasm --load --json
+  smpw inspect demo/demo.wasm --catalogue --out catalogues
+
+`smpw new demo` and `smpw build demo` make the scenario of these examples.
+Packages and bundles alone are only read. With documents, the simulation is built, but not connected or run.")]
 pub struct Arguments {
     #[command(flatten)]
     inputs: Inputs,

@@ -10,6 +10,13 @@ use smpw_codegen::{Change, LANGUAGES, Language, Outcome, plan::Plan};
 use crate::{Status, console::Console};
 
 #[derive(Args)]
+#[command(after_help = "\
+Examples:
+  smpw new demo
+  smpw new heater --lang cpp
+  smpw new twin --from catalogues/demo.smpcat
+
+`smpw inspect --catalogue` writes a catalogue, if you have none to try.")]
 pub struct Arguments {
     /// The package's folder, whose name it takes
     #[arg(value_name = "DIR")]

@@ -13,8 +13,17 @@ use crate::{
 };
 
 #[derive(Args)]
-#[command(after_help = "A PATH may hold wildcards: `/Sat/Battery.*`, `/Sat/*.temperature`, `/Sat/**`.\n\
-    A TIME has a unit: 10s, 0.5ms, 1h30m. Flags win over the scenario's smpw.toml.")]
+#[command(after_help = "\
+Examples:
+  smpw run demo
+  smpw run demo --for 1h --set /Counter.step=2 --print /Counter.count
+  smpw run demo --record /Counter.count --every 1s --out run.csv --plot run.html
+  smpw run demo --store ten.bp
+  smpw run demo --restore ten.bp --for 5s
+
+`smpw new demo` and `smpw build demo` make the scenario of these examples.
+A PATH may hold wildcards: `/Sat/Battery.*`, `/Sat/*.temperature`, `/Sat/**`.
+A TIME has a unit: 10s, 0.5ms, 1h30m. Flags win over the scenario's smpw.toml.")]
 pub struct Arguments {
     #[command(flatten)]
     inputs: Inputs,

@@ -10,7 +10,13 @@ use super::run::period;
 use crate::{Status, console::results, signals};
 
 #[derive(Args)]
-#[command(after_help = "The token comes from --token-file or SMPW_TOKEN. Without either, a new one is printed.")]
+#[command(after_help = "\
+Examples:
+  smpw serve
+  smpw serve --address 127.0.0.1:8080 --max-simulations 16
+
+The token comes from --token-file or SMPW_TOKEN. Without either, a new one is printed.
+The service describes its routes at /openapi.yaml.")]
 pub struct Arguments {
     /// Where to listen; port 0 takes a free one
     #[arg(long, value_name = "IP:PORT", default_value = "127.0.0.1:4007")]

@@ -23,8 +23,14 @@ use crate::{
 };
 
 #[derive(Args)]
-#[command(after_help = "Try: smpw sweep examples/satellite --grid /Sat/Battery.capacity=20,30,40 --out cases.csv\n\
-    The same command resumes a campaign that was interrupted.")]
+#[command(after_help = "\
+Examples:
+  smpw sweep demo --grid /Counter.step=1,2,3
+  smpw sweep demo --random '/Counter.step=integers(1,6)' --samples 100 --out cases.csv --plot cases.html
+  smpw sweep demo --grid /Counter.step=1,2,3 --measure 'mean(/Counter.count)' --case 2
+
+`smpw new demo` and `smpw build demo` make the scenario of these examples.
+With --out, the same command resumes a campaign that was interrupted.")]
 pub struct Arguments {
     #[command(flatten)]
     inputs: Inputs,
