@@ -201,7 +201,15 @@ impl FromStr for DateTime {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
+        const NOT_A_DATE: &str = "is not a date such as 2026-03-20T12:00:00Z";
+        const TOO_FAR: &str = "lies outside the years 1708 to 2291 that a DateTime holds";
+        let refuse = |cause| ParseError::new(text, cause);
         let mut full = text.trim().to_owned();
+        // XML Schema's years go further both ways than jiff's.
+        let year = full.get(1..).and_then(|rest| full[..=rest.find('-')?].parse::<i64>().ok());
+        if year.is_some_and(|year| !(0..9999).contains(&year)) && full.matches('-').count() > 1 {
+            return Err(refuse(TOO_FAR));
+        }
         // XML Schema allows any number of decimals, and 24:00:00 for the end of a day; jiff allows neither.
         if let Some(dot) = full.find('.') {
             let decimals = full[dot + 1..].bytes().take_while(u8::is_ascii_digit).count();
@@ -211,13 +219,17 @@ impl FromStr for DateTime {
         let mut full = full.replacen("T24:00:00", "T00:00:00", 1);
         match full.split_once(['T', 't', ' ']) {
             None => full.push_str("T00:00:00Z"),
+            // jiff would read it as second 59.
+            Some((_, clock)) if clock.get(5..8) == Some(":60") || clock.get(4..6) == Some("60") => {
+                return Err(refuse("has a leap second, which a DateTime does not count"));
+            }
             Some((_, clock)) if !clock.contains(['Z', 'z', '+', '-']) => full.push('Z'),
             Some(_) => {}
         }
-        let stamp: jiff::Timestamp =
-            full.parse().map_err(|_| ParseError::new(text, "is not a date such as 2026-03-20T12:00:00Z"))?;
+        let stamp = full.parse::<jiff::Timestamp>().ok().filter(|stamp| !end_of_day || stamp.subsec_nanosecond() == 0);
+        let stamp = stamp.ok_or_else(|| refuse(NOT_A_DATE))?;
         Self::from_unix_nanos(stamp.as_nanosecond() + if end_of_day { DAY.into() } else { 0 })
-            .ok_or_else(|| ParseError::new(text, "lies outside the years 1708 to 2291 that a DateTime holds"))
+            .ok_or_else(|| refuse(TOO_FAR))
     }
 }
 
@@ -282,6 +294,24 @@ mod tests {
         }
         for bad in ["", "2000-02-30T00:00:00Z", "2400-01-01T00:00:00Z", "01/02/2024"] {
             assert!(bad.parse::<DateTime>().is_err(), "{bad}");
+        }
+    }
+
+    #[test]
+    fn a_date_that_is_refused_is_given_its_cause() {
+        // For xmllint, the first three are an `xsd:dateTime`, and the others are not.
+        for (text, cause) in [
+            ("9999-12-31T23:59:59Z", "outside the years"),
+            ("12000-01-01T00:00:00Z", "outside the years"),
+            ("-0001-01-01T00:00:00Z", "outside the years"),
+            ("2016-12-31T23:59:60Z", "leap second"),
+            ("2016-12-31T23:59:60.5", "leap second"),
+            ("20161231T235960Z", "leap second"),
+            ("2000-01-01T24:00:00.5Z", "is not a date"),
+            ("31-12-2016", "is not a date"),
+        ] {
+            let error = text.parse::<DateTime>().unwrap_err().to_string();
+            assert!(error.contains(cause), "{error}");
         }
     }
 
