@@ -112,6 +112,8 @@ impl Trust {
         }
         let mut causes: Vec<_> = digest.iter().map(|digest| format!("its SHA-256, {digest}, is not pinned")).collect();
         if !self.keys.is_empty() {
+            // minisign signs the bytes of a comment, and only text can be verified here.
+            let garbled = detached.is_some_and(|bytes| str::from_utf8(bytes).is_err() && !bytes.contains(&0));
             let detached = detached.map(|signature| (Cow::Borrowed(bytes), key_lines(name, signature).join("\n")));
             let embedded = split_signature(bytes).map(|(signed, signature)| (signed.into(), signature.to_owned()));
             if detached.is_none() && embedded.is_none() {
@@ -120,6 +122,9 @@ impl Trust {
             for (signed, signature) in detached.into_iter().chain(embedded) {
                 match self.verify(&signed, &signature) {
                     Ok(accepted) => return Ok(accepted),
+                    Err(_) if garbled && matches!(signed, Cow::Borrowed(_)) => {
+                        causes.push("its signature is not UTF-8; sign it with a comment that is".into());
+                    }
                     Err(cause) => causes.push(cause),
                 }
             }

@@ -38,6 +38,15 @@ fn only_what_a_trusted_key_signed_is_accepted() {
     }
     assert!(cause(&trust, &packed[1..], Some(&signature)).contains("has changed since the key `good` signed it"));
 
+    // On Windows, minisign takes a comment in the code page of the system.
+    #[cfg(unix)]
+    {
+        std::fs::write(folder.path().join("sign"), b"minisign -S -s good.key -t caf\xe9 -m b -x latin").unwrap();
+        run("sh sign");
+        let error = trust.check("b", &packed, Some(&read("latin"))).unwrap_err().to_string();
+        assert!(error.contains("its signature is not UTF-8"), "{error}");
+    }
+
     let signed = embed_signature(&packed, &signature).unwrap();
     assert_eq!(trust.check("b", &signed, None), accepted);
     assert_eq!(Bundle::read("b", &signed).unwrap().components().count(), 1);
