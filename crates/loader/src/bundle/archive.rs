@@ -1,12 +1,14 @@
 //! Zip and tar archives, as maps from checked names to bytes.
 
+mod names;
+
 use std::collections::{BTreeMap, HashSet};
 use std::fmt::Display;
 use std::io::{self, Read, Write};
 
 use flate2::bufread::{DeflateDecoder, MultiGzDecoder};
 use flate2::{Compression, write::DeflateEncoder};
-use rawzip::{CompressionMethod, ZipArchive, ZipArchiveWriter};
+use rawzip::{CompressionMethod, ZipArchive, ZipArchiveWriter, time::UtcDateTime};
 
 use super::{Error, MANIFEST};
 
@@ -18,6 +20,8 @@ pub const MAX_SIZE: u64 = 1 << 30;
 const ALLOWANCE: u64 = 64 << 20;
 const MAX_RATIO: u64 = 200;
 const MAX_NAME: usize = 1_024;
+/// The first day that a zip can state, 1980-01-01, in Unix time. An entry with no date would have a month 0.
+const FIRST_DAY: i64 = 315_532_800;
 
 type Entries = BTreeMap<String, Vec<u8>>;
 
@@ -113,6 +117,8 @@ pub(super) fn read(bytes: &[u8]) -> Result<Entries, Error> {
     }?;
     // The archivers of macOS add a twin for each file.
     entries.retain(|name, _| !name.split('/').any(|part| part == "__MACOSX" || part.starts_with("._")));
+    // `jar` adds a manifest of its own, beside a folder too.
+    entries.remove("META-INF/MANIFEST.MF");
     // An archive of a folder has that folder's name before every entry.
     let folder = entries.keys().next().and_then(|first| Some(first[..=first.find('/')?].to_owned()));
     Ok(match folder.filter(|folder| entries.keys().all(|name| name.starts_with(folder))) {
@@ -123,13 +129,16 @@ pub(super) fn read(bytes: &[u8]) -> Result<Entries, Error> {
 
 fn read_zip(bytes: &[u8], mut intake: Intake) -> Result<Entries, Error> {
     const FILE_TYPE: u32 = 0o170_000;
+    const FILE: u32 = 0o100_000;
+    const FOLDER: u32 = 0o040_000;
     let archive = ZipArchive::from_slice(bytes).map_err(damaged)?;
     // Every entry is judged before any is unpacked.
     let (mut files, mut packed) = (Vec::new(), 0_u64);
     for entry in archive.entries() {
         let entry = entry.map_err(damaged)?;
-        let name = String::from_utf8_lossy(entry.file_path().as_bytes());
-        if !matches!(entry.mode().value() & FILE_TYPE, 0 | 0o100_000 | 0o040_000) {
+        let name = names::of(&entry);
+        // rawzip gives both bits to a folder that only its name marks, as Java's are, and that spells a socket.
+        if ![0, FILE, FOLDER, FILE | FOLDER].contains(&(entry.mode().value() & FILE_TYPE)) {
             return Err(refused(&name, "is a link or a device"));
         }
         if entry.flags().is_encrypted() {
@@ -196,6 +205,7 @@ pub(super) fn write(manifest: &[u8], files: &[(&str, &[u8])]) -> Result<Vec<u8>,
         let mut archive = ZipArchiveWriter::new(Vec::new());
         for (name, bytes) in &entries {
             let file = archive.new_file(name.as_str()).compression_method(CompressionMethod::DEFLATE);
+            let file = file.last_modified(UtcDateTime::from_unix(FIRST_DAY));
             let (mut entry, checks) = file.unix_permissions(0o100_644).start()?;
             let mut writer = checks.wrap(DeflateEncoder::new(&mut entry, level));
             writer.write_all(bytes)?;

@@ -72,7 +72,7 @@ impl Manifest {
             return Err(Error::new(format_args!("{name}: it is larger than {} MiB", MAX_BYTES >> 20)));
         }
         let mut findings = Diagnostics::new();
-        let Some(source) = smpw_smdl::decode(name, bytes.to_vec(), &mut findings) else {
+        let Some(source) = smpw_smdl::decode(name, with_whole_characters(bytes), &mut findings) else {
             return Err(Error::new(findings.to_string().trim_end()));
         };
         let mut lines = Vec::<(usize, String)>::new();
@@ -193,6 +193,19 @@ impl Manifest {
         }
         Ok(text + "\r\n")
     }
+}
+
+/// Java folds a line after 72 bytes, even inside a character. If that alone keeps the file from being UTF-8, each such
+/// fold is moved behind its character.
+fn with_whole_characters(bytes: &[u8]) -> Vec<u8> {
+    let mut mended = bytes.to_vec();
+    for at in 1..mended.len() {
+        let mut folds = [&b"\r\n "[..], b"\n ", b"\r "].into_iter();
+        if let Some(fold) = folds.find(|fold| matches!(mended[at], 0x80..0xc0) && mended[..at].ends_with(fold)) {
+            mended[at - fold.len()..=at].rotate_right(1);
+        }
+    }
+    if str::from_utf8(&mended).is_ok() { mended } else { bytes.to_vec() }
 }
 
 fn symbolic_name(text: &str) -> Result<String, Error> {

@@ -61,6 +61,7 @@ fn packing_is_reproducible_and_other_tools_agree() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("b.smpb"), &packed).unwrap();
     let Some(_) = tool(folder.path(), "unzip -q b.smpb -d out") else { return };
+    assert_eq!(tool(folder.path(), "unzip -Z -T b.smpb").unwrap().matches(" 19800101.").count(), 3);
     let text = std::fs::read_to_string(folder.path().join("out/SMP.MF")).unwrap();
     assert!(text.starts_with("Manifest-Version: 1.0\r\n") && text.split_inclusive('\n').all(|line| line.len() <= 72));
     for line in ["tar -cf again out", "tar -czf again -C out .", "tar --format=pax -cf again out"] {
@@ -68,6 +69,48 @@ fn packing_is_reproducible_and_other_tools_agree() {
         let again = Bundle::read("b", &std::fs::read(folder.path().join("again")).unwrap()).unwrap();
         assert!(again.entries().map(|entry| entry.1).eq(bundle.entries().map(|entry| entry.1)), "{line}");
     }
+}
+
+#[test]
+fn zips_of_java_and_of_windows_are_read_with_their_names() {
+    // As from `jar cf`: a manifest of its own, and folders that no attribute marks.
+    let mut archive = rawzip::ZipArchiveWriter::new(Vec::new());
+    let unicode = |of: &[u8], name: &str| [&[1], &rawzip::crc32(of).to_le_bytes()[..], name.as_bytes()].concat();
+    for (name, field) in [
+        (&b"META-INF/"[..], vec![]),
+        (b"META-INF/MANIFEST.MF", vec![]),
+        (b"p/", vec![]),
+        (b"p/SMP.MF", vec![]),
+        (b"p/W\x84rme", vec![]),
+        (b"p/W\x94rme\xe1\xfe", vec![]),
+        (b"p/\x9d", unicode(b"p/\x9d", "p/Ø")),
+        (b"p/renamed", unicode(b"p/old", "p/old")),
+    ] {
+        let mut file = archive.new_file(rawzip::path::EntryPath::verbatim(name));
+        if !field.is_empty() {
+            let id = rawzip::extra_fields::ExtraFieldId::INFO_ZIP_UNICODE_PATH;
+            file = file.extra_field(id, &field, rawzip::Header::default()).unwrap();
+        }
+        let (mut entry, checks) = file.start().unwrap();
+        let mut writer = checks.wrap(&mut entry);
+        writer.write_all(if name.ends_with(b"/") { b"" } else { MINIMAL }).unwrap();
+        let descriptor = writer.finish().unwrap().1;
+        entry.finish(descriptor).unwrap();
+    }
+    let bundle = Bundle::read("b", &archive.finish().unwrap()).unwrap();
+    let names: Vec<_> = bundle.entries().map(|entry| entry.0).collect();
+    assert_eq!(names, ["b/SMP.MF", "b/Wärme", "b/Wörmeß■", "b/renamed", "b/Ø"]);
+}
+
+#[test]
+fn a_manifest_may_be_folded_inside_a_character_as_java_does() {
+    for fold in [&b"\xe2\r\n \x82\xac"[..], b"\xe2\x82\r\n \xac", b"\xe2\n \x82\xac"] {
+        let (manifest, warnings) = Manifest::read("m", &[MINIMAL, b"Price: 5 ", fold, b"\r\n"].concat()).unwrap();
+        assert_eq!(manifest.get("Price"), Some("5 €"));
+        assert!(warnings.iter().all(|warning| warning.message.contains("there is no")));
+    }
+    let latin = Manifest::read("m", &[MINIMAL, b"Owner: caf\xe9 \r\n \xa9"].concat()).unwrap().0;
+    assert_eq!(latin.get("Owner"), Some("café ©"));
 }
 
 #[test]
