@@ -174,6 +174,7 @@ impl Image {
         }
         let sound = |step: &Step| match *step {
             Step::Emit(event, _) => emittable(event),
+            Step::Unsubscribe(event) => (1..=last).contains(&event.0),
             Step::Post { delay, cycle_time, repeat, .. } => {
                 delay.nanos() >= 0 && check_cycle(cycle_time.nanos(), repeat).is_ok()
             }

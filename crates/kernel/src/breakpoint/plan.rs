@@ -263,7 +263,7 @@ impl State {
                 Step::Trigger(inner) if self.tree.entry_point(*inner)?.is_none() => {
                     task.weight += weights.get(inner).ok_or_else(|| corrupt("its tasks trigger each other"))?;
                 }
-                Step::Trigger(_) | Step::Emit(..) => {}
+                Step::Trigger(_) | Step::Emit(..) | Step::Unsubscribe(_) => {}
                 Step::Cancel(entry_point) | Step::Post { entry_point, .. } => {
                     _ = self.tree.entry_point(*entry_point)?
                 }

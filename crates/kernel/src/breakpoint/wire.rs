@@ -236,6 +236,7 @@ choices! {
         4 Emit(event, synchronous),
         5 Post { entry_point, kind, delay, cycle_time, repeat },
         6 Cancel(entry_point),
+        7 Unsubscribe(event),
     }
 }
 

@@ -72,7 +72,7 @@ impl Wiring {
                 }
                 Step::Post { entry_point, .. } => swap(entry_point),
                 Step::Transfer(output, input) => swap(output) & swap(input),
-                Step::Emit(..) => true,
+                Step::Emit(..) | Step::Unsubscribe(_) => true,
             });
             swap(&mut task.task)
         });

@@ -70,7 +70,7 @@ impl EventManager {
     }
 
     /// Says whether the pair was there.
-    fn unsubscribe(&mut self, event: GlobalEvent, entry_point: ObjectId) -> Result<bool, Exception> {
+    pub fn unsubscribe(&mut self, event: GlobalEvent, entry_point: ObjectId) -> Result<bool, Exception> {
         let index = self.index(event)?;
         let known = self.pairs.remove(&(entry_point, event));
         if known {

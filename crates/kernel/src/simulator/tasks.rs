@@ -48,6 +48,8 @@ pub enum Activity {
     },
     /// Removes all events of an entry point from the scheduler.
     Cancel(ObjectId),
+    /// Ends the task's own subscription to a global event, if it has one.
+    Unsubscribe(GlobalEvent),
 }
 
 /// An activity that has been checked, with its values packed.
@@ -60,6 +62,7 @@ pub(crate) enum Step {
     Emit(GlobalEvent, bool),
     Post { entry_point: ObjectId, kind: TimeKind, delay: Duration, cycle_time: Duration, repeat: i64 },
     Cancel(ObjectId),
+    Unsubscribe(GlobalEvent),
 }
 
 #[derive(Default)]
@@ -77,7 +80,7 @@ impl Step {
             }
             Self::Post { entry_point, .. } => [Some(entry_point), None],
             Self::Transfer(output, input) => [Some(output), Some(input)],
-            Self::Emit(..) => [None, None],
+            Self::Emit(..) | Self::Unsubscribe(_) => [None, None],
         }
         .into_iter()
         .flatten()
@@ -98,6 +101,7 @@ impl State {
             Activity::Emit(event, synchronous) => {
                 self.check_emission(event).map(|()| Step::Emit(event, synchronous))?
             }
+            Activity::Unsubscribe(event) => self.events.index(event).map(|_| Step::Unsubscribe(event))?,
             Activity::Set(object, ref value) => {
                 let (ty, mut data) = (self.settable_type(object)?, Vec::new());
                 self.types.pack(ty, value, &mut data).map_err(|cause| self.invalid_value(object, cause))?;
@@ -176,7 +180,7 @@ impl Simulator {
         state.nesting += 1;
         state.begin_span("task", |state| state.tree.path(id));
         drop(state);
-        let result = self.as_host(|| self.run_steps(&task.steps));
+        let result = self.as_host(|| self.run_steps(id, &task.steps));
         let mut state = self.st();
         state.nesting -= 1;
         state.end_span();
@@ -190,7 +194,7 @@ impl Simulator {
         })
     }
 
-    fn run_steps(&self, mut steps: &[Step]) -> Result<()> {
+    fn run_steps(&self, task: ObjectId, mut steps: &[Step]) -> Result<()> {
         while let Some(step) = steps.first().filter(|_| self.st().phase != SimulatorState::Aborting) {
             let mut done = 1;
             if step.objects().all(|object| self.st().tree.exists(object)) {
@@ -205,6 +209,7 @@ impl Simulator {
                         self.st().scheduler.remove_events_of(entry_point);
                         Ok(())
                     }
+                    Step::Unsubscribe(event) => Ok(self.st().events.unsubscribe(event, task).map(drop)?),
                     Step::Post { entry_point, kind, delay, cycle_time, repeat } => {
                         let time = match kind {
                             TimeKind::Simulation => EventTime::Simulation(delay),

@@ -124,6 +124,7 @@ pub fn exercise(sim: &Simulator) {
         Activity::Call(sim.at("/Diary.Add"), vec![100.into()]),
         Activity::Emit(alarm, false),
         Activity::Cancel(note),
+        Activity::Unsubscribe(alarm),
         Activity::Post { entry_point: note, kind: TimeKind::Epoch, delay: secs(1), cycle_time: secs(0), repeat: 0 },
     ];
     let task = sim.add_task("Routine", "Does some of everything", &activities).unwrap();

@@ -9,7 +9,6 @@ use smpw_types::{DateTime, Duration, ExceptionKind, GlobalEvent, ObjectId, Objec
 use super::Loader;
 use super::paths::{BASE, Rebase, Scope};
 use super::templates::{Arguments, fill_string};
-use super::triggers::Trigger;
 use super::values::SETTABLE;
 
 /// A task by its schedule and index, with all that decides what its paths mean.
@@ -46,7 +45,6 @@ impl Loader<'_> {
     }
 
     pub(super) fn schedules(&mut self, schedules: &[DocumentId], scope: &Scope) -> Result<()> {
-        let (mut triggers, mut used) = (Vec::new(), FxHashSet::default());
         let mut sound = Vec::new();
         for &id in schedules {
             let document = self.document(id);
@@ -60,12 +58,11 @@ impl Loader<'_> {
                 }
             }
             let roots = self.roots(schedule);
-            schedule.events.iter().try_for_each(|event| self.event(&scope, id, event, &roots, &mut triggers))?;
+            schedule.events.iter().try_for_each(|event| self.event(&scope, id, event, &roots))?;
             sound.push(id);
         }
-        self.arm(triggers)?;
 
-        used.extend(self.run.tasks.keys().map(|key| (key.0, key.1)));
+        let used: FxHashSet<_> = self.run.tasks.keys().map(|key| (key.0, key.1)).collect();
         for id in sound {
             let document = self.document(id);
             let tasks = document.schedule().into_iter().flat_map(|schedule| &schedule.tasks).enumerate();
@@ -76,14 +73,7 @@ impl Loader<'_> {
         Ok(())
     }
 
-    fn event(
-        &mut self,
-        scope: &Scope,
-        id: DocumentId,
-        event: &Event,
-        roots: &Roots,
-        triggers: &mut Vec<Trigger>,
-    ) -> Result<()> {
+    fn event(&mut self, scope: &Scope, id: DocumentId, event: &Event, roots: &Roots) -> Result<()> {
         let mut tasks = Vec::new();
         for link in &event.tasks {
             let borrowed = self.borrowed_root(scope, link, roots);
@@ -117,10 +107,7 @@ impl Loader<'_> {
                 return Ok(());
             }
             Start::Zulu(time) => EventTime::Zulu(*time),
-            Start::GlobalEvent { .. } => {
-                triggers.extend(self.trigger(scope, event, &tasks)?);
-                return Ok(());
-            }
+            Start::GlobalEvent { .. } => return self.trigger(scope, event, &tasks),
         };
         let Some(entry_point) = self.entry_point(&event.named, &tasks)? else { return Ok(()) };
         match self.sim.add_event(entry_point, time, cycle_time, repeat) {

@@ -142,3 +142,13 @@ fn a_breakpoint_knows_which_events_have_started() {
         assert_eq!(journal.take(), ["1 /A.Step"]);
     }
 }
+
+#[test]
+fn a_triggered_event_adds_no_component() {
+    let count = |events: &str| {
+        let sim = connected(2, &[("a.sed", &(trigger("T", "Step") + events)), ("a.asb", &pair())]).0;
+        (sim.subtree(smpw_types::ObjectId::SIMULATOR).unwrap().len(), sim.factories().len())
+    };
+    let timed = count(&event("Simulation", "SimulationTime='PT1S'", "T"));
+    assert_eq!(count(&event("GlobalEventTriggered", "StartEvent='Go'", "T")), timed);
+}
