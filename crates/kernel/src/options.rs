@@ -83,7 +83,7 @@ limits! {
     call_depth = 200,
     /// Events that it posts for the very instant it is running at.
     events_per_instant = 1_000_000,
-    /// Events of its entry points that wait on the scheduler.
+    /// Events that wait on the scheduler: those of its entry points, and those of tasks that it has set off.
     scheduled_events = 1_000_000,
     /// Components, features and parts of fields that it has made, deleted ones included.
     objects = 2_000_000,

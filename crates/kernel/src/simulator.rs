@@ -100,6 +100,7 @@ impl Simulator {
             batch: Batch::default(),
             driving: false,
             nesting: 0,
+            sponsor: None,
             hold: None,
             announced: None,
             unsettled: Vec::new(),

@@ -148,9 +148,11 @@ pub(crate) struct State {
     /// The call under way.
     pub frame: Frame,
     pub batch: Batch,
-    /// Whether `advance` or `poll` is under way, and how many tasks and emissions are nested.
+    /// Whether `advance` or `poll` is under way, and how many tasks are nested.
     pub driving: bool,
     pub nesting: u32,
+    /// The package that has set off the task under way, and whose limit that task's events count against.
+    pub sponsor: Option<PackageId>,
     pub hold: Option<Hold>,
     /// The simulation time of the last SMP_PreSimTimeChange, until SMP_PostSimTimeChange follows it.
     pub announced: Option<i64>,

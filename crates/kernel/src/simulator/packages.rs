@@ -9,10 +9,13 @@ use super::faults::tolerate;
 use super::{Doing, Pending, Port, Simulator};
 use crate::backend::{Package, PackageInfo};
 use crate::state::{PackageEntry, PackageId, Quota, SandboxId, Slot, State, Status};
-use crate::{Error, Policy, Result};
+use crate::{Error, Fault, FaultKind, Policy, Result};
 
 /// The most bytes in a package's description of itself.
 const MAX_INFO: usize = 1 << 16;
+/// The most packages that may fail to load before a further failure is a fault of the model that asked. Each keeps a
+/// place in the tables of packages and sandboxes.
+const MAX_FAILED: usize = 100;
 
 /// What makes components of one implementation (5.3.11).
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -129,6 +132,18 @@ impl Simulator {
     /// Loads packages, and initialises each after those it depends on (5.3.7ee, 6.2.3h).
     /// Code that is loaded already is passed over (6.2.3i).
     pub fn load_packages(&self, packages: impl IntoIterator<Item = (Box<dyn Package>, Policy)>) -> Result<()> {
+        let before = self.st().packages.len();
+        self.start_packages(packages).map_err(|error| {
+            let state = self.st();
+            let failed = state.packages.len() - 1 - state.loaded().count();
+            if state.frame.depth == 0 || state.packages.len() == before || failed <= MAX_FAILED {
+                return error;
+            }
+            Fault::new(FaultKind::Limit, format!("more than {MAX_FAILED} packages have failed to load: {error}")).into()
+        })
+    }
+
+    fn start_packages(&self, packages: impl IntoIterator<Item = (Box<dyn Package>, Policy)>) -> Result<()> {
         let mut fresh = Vec::new();
         for (code, policy) in packages {
             let mut state = self.st();

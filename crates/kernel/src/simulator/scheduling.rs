@@ -4,7 +4,7 @@ use smpw_types::{DateTime, Duration, EventId, Exception, ExceptionKind, ObjectId
 
 use super::Simulator;
 use crate::scheduler::{Event, Target, check_cycle};
-use crate::state::State;
+use crate::state::{PackageId, State};
 use crate::tree::SCHEDULER;
 use crate::{EventTime, Fault, Result};
 
@@ -36,6 +36,22 @@ impl State {
                 .sent_by(SCHEDULER));
         }
         event
+    }
+
+    /// The package that answers for an event that is posted now. None for the embedder itself, which has no limit.
+    pub(super) fn poster(&self) -> Option<PackageId> {
+        Some(self.frame.package).filter(|caller| *caller != PackageId::HOST).or(self.sponsor)
+    }
+
+    /// The fault of posting one more event that counts against `package`, if that is too many.
+    fn overbooking(&self, package: PackageId) -> Option<Fault> {
+        let beyond = |counted: PackageId, limited: PackageId| {
+            let limit = self.packages[limited.index()].policy.limits.scheduled_events;
+            (self.scheduler.count(counted) >= limit).then_some(limit)
+        };
+        // A restore hands the events of tasks to the host, so the host's limit holds for every poster too.
+        let limit = beyond(package, self.poster()?).or_else(|| beyond(PackageId::HOST, PackageId::HOST))?;
+        Some(Fault::limit("it has scheduled too many events", "scheduled_events", limit))
     }
 
     /// Counts events that the caller posts for the present instant, so that time cannot be kept from moving.
@@ -113,14 +129,14 @@ impl Simulator {
     ) -> Result<EventId> {
         let mut state = self.st();
         let package = match target {
-            Target::EntryPoint(entry_point, _) => state.tree[entry_point].package,
-            Target::Emission(_) => state.frame.package,
+            Target::EntryPoint(entry_point, _) if state.tree[entry_point].package != PackageId::HOST => {
+                state.tree[entry_point].package
+            }
+            _ => state.poster().unwrap_or(PackageId::HOST),
         };
-        let waiting = state.scheduler.count(package);
-        if let Some(limit) =
-            state.caller().map(|caller| caller.policy.limits.scheduled_events).filter(|limit| waiting >= *limit)
-        {
-            return Err(Fault::limit("it has scheduled too many events", "scheduled_events", limit).into());
+        if let Some(fault) = state.overbooking(package) {
+            drop(state);
+            return Err(self.raise(fault));
         }
         let mut event = Event { id: EventId(0), target, package, kind, time, cycle, repeat, immediate };
         if kind != TimeKind::Zulu

@@ -118,6 +118,14 @@ impl State {
         })
     }
 
+    /// Who has set off a task that starts now: the calling package, or else the one whose event is executing.
+    fn find_sponsor(&self) -> PackageId {
+        let poster = || Some(self.scheduler.get(self.scheduler.current()?).ok()?.package);
+        // A confined package may change the events that count against it, and so must not get those of a task.
+        let sponsor = self.poster().or_else(poster).filter(|package| !self.packages[package.index()].policy.confined);
+        sponsor.unwrap_or(PackageId::HOST)
+    }
+
     /// The type of a field, a failure or a property that can be written.
     pub(crate) fn settable_type(&self, object: ObjectId) -> Result<TypeId> {
         match &self.tree.node(object)?.body {
@@ -178,11 +186,14 @@ impl Simulator {
             return Err(self.raise(Fault::new(FaultKind::Limit, message)));
         }
         state.nesting += 1;
+        let sponsor = state.find_sponsor();
+        let outer = state.sponsor.replace(sponsor);
         state.begin_span("task", |state| state.tree.path(id));
         drop(state);
         let result = self.as_host(|| self.run_steps(id, &task.steps));
         let mut state = self.st();
         state.nesting -= 1;
+        state.sponsor = outer;
         state.end_span();
         result.map_err(|error| match error {
             Error::Exception(exception) if state.nesting == 0 => {

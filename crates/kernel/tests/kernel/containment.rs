@@ -1,8 +1,8 @@
 //! No model makes the simulator panic, hang or grow without a limit.
 
 use smpw_kernel::backend::Transition;
-use smpw_kernel::{EventTime, Policy, Result, Simulator};
-use smpw_types::{Duration, ExceptionKind, GlobalEvent, ObjectId, TypeDefinition};
+use smpw_kernel::{Activity, Environment, EventTime, LogRecord, Options, Policy, Result, Simulator};
+use smpw_types::{DateTime, Duration, ExceptionKind, GlobalEvent, ObjectId, TimeKind, TypeDefinition};
 
 use crate::fake::{Fake, Guest};
 use crate::plant::{counters, define};
@@ -121,4 +121,70 @@ fn links_that_go_with_a_deleted_model_count_no_longer() {
     });
     (0..20).for_each(|_| sim.execute(sim.at("/M.Act")).unwrap());
     assert_eq!(sim.link_sources(sim.at("/M")).unwrap(), [ObjectId(0); 0]);
+}
+
+/// The actor may have ten events. The task `Poster`, which the global event `Go` runs, posts one each time.
+fn with_poster(act: fn(&Simulator) -> Result<()>) -> Simulator {
+    let mut policy = Policy::default();
+    policy.limits.scheduled_events = 10;
+    let (sim, _) = with_actor(policy, act);
+    let entry_point = sim.add_task("Idle", "", &[]).unwrap();
+    let post =
+        Activity::Post { entry_point, kind: TimeKind::Simulation, delay: secs(99), cycle_time: secs(0), repeat: 0 };
+    sim.subscribe(sim.query_event_id("Go").unwrap(), sim.add_task("Poster", "", &[post]).unwrap()).unwrap();
+    sim
+}
+
+#[test]
+fn events_that_a_task_posts_count_against_the_model_that_set_it_off() {
+    let ways: [fn(&Simulator) -> Result<()>; 5] = [
+        |sim| sim.execute(sim.at("/Scheduler.Poster")),
+        |sim| sim.emit(sim.query_event_id("Go")?, true),
+        |sim| sim.emit(sim.query_event_id("Go")?, false),
+        |sim| sim.add_immediate_event(sim.at("/Scheduler.Poster")).map(drop),
+        |sim| sim.add_event(sim.at("/Scheduler.Idle"), EventTime::Simulation(secs(99)), secs(0), 0).map(drop),
+    ];
+    for act in ways {
+        let sim = with_poster(act);
+        sim.every(1, "/M.Act");
+        sim.run_for(secs(5)).unwrap();
+        assert_limit(sim.run_for(secs(20)), "`scheduled_events` is 10");
+    }
+}
+
+#[test]
+fn the_hosts_own_events_do_not_count_against_a_model() {
+    let sim = with_poster(|sim| sim.execute(sim.at("/Scheduler.Poster")));
+    (0..30).for_each(|_| sim.execute(sim.at("/Scheduler.Poster")).unwrap());
+    sim.execute(sim.at("/M.Act")).unwrap();
+    assert_eq!(sim.scheduled_events().len(), 31);
+}
+
+#[test]
+fn a_model_cannot_fail_to_load_packages_for_ever() {
+    struct Shelf;
+    impl Environment for Shelf {
+        fn zulu_time(&self) -> DateTime {
+            DateTime::default()
+        }
+
+        fn log(&self, _: &LogRecord<'_>) {}
+
+        fn load_library(&self, sim: &Simulator, name: &str) -> Result<()> {
+            sim.load_packages([(Box::new(Fake::new(name)) as _, Policy::default())])
+        }
+    }
+    let sim = Simulator::new(Options::default(), Shelf);
+    let actor = |guest: Guest<'_>, this| {
+        let act = |guest: Guest<'_>| match guest.import(|port| port.load_library("no name")) {
+            Err(refusal) if refusal.is(ExceptionKind::InvalidLibrary) => Ok(()),
+            other => other,
+        };
+        guest.entry_point(this, "Act", act).map(drop)
+    };
+    Fake::new("actor").model(factory("Actor"), actor).load(&sim, Policy::default());
+    sim.add("Actor", "/M");
+    sim.connect().unwrap();
+    (0..100).for_each(|_| sim.execute(sim.at("/M.Act")).unwrap());
+    assert_limit(sim.execute(sim.at("/M.Act")), "have failed to load");
 }
