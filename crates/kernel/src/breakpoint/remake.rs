@@ -199,7 +199,7 @@ impl Restorer<'_> {
             }
         }
         drop(state);
-        self.destroy_all(extras)
+        self.sim.destroy_all(&extras)
     }
 
     /// Destroys the components made during this restore: all of them, or once it is committed those in no container.
@@ -207,14 +207,9 @@ impl Restorer<'_> {
         let state = self.sim.st();
         let doomed =
             |id: &ObjectId| !self.committed || state.tree.component(*id).is_ok_and(|entry| entry.container.is_none());
-        let all = state.tree.components_from(self.first_new).filter(doomed).collect();
+        let all: Vec<_> = state.tree.components_from(self.first_new).filter(doomed).collect();
         drop(state);
-        self.destroy_all(all)
-    }
-
-    pub fn destroy_all(&self, components: Vec<ObjectId>) -> Result<()> {
-        let exists = |component: &ObjectId| self.sim.st().tree.exists(*component);
-        components.into_iter().rev().filter(exists).try_for_each(|component| self.sim.destroy(component))
+        self.sim.destroy_all(&all)
     }
 
     /// Makes, attaches, orders and connects until the tree is the stored one.

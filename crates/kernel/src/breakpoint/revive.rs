@@ -23,7 +23,7 @@ impl State {
             return;
         }
         self.cut_links_from(component, |_, _| true);
-        self.cut_links_to(component, |_, _| true);
+        self.cut_links_to(&[component], |_, _| true);
         gone.into_iter().for_each(|feature| self.erase_feature(feature));
         if let Ok(entry) = self.tree.component_mut(component) {
             entry.features = kept;
@@ -60,9 +60,9 @@ impl Restorer<'_> {
                 state.is_faulted(entry.creator) || (state.is_faulted(entry.address.sandbox) && !in_tree.contains(id))
             })
         });
-        let doomed = doomed.collect();
+        let doomed: Vec<_> = doomed.collect();
         drop(state);
-        self.destroy_all(doomed)
+        self.sim.destroy_all(&doomed)
     }
 
     /// Gives every sandbox in quarantine a fresh copy and fresh instances, and has `complete` do the rest.

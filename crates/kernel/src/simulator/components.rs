@@ -1,5 +1,6 @@
 //! Making and deleting components, and the steps of their life cycle (5.2.3).
 
+use rustc_hash::FxHashSet;
 use smpw_types::{ComponentKind, ComponentState, ExceptionKind, LogKind, ObjectId, SimulatorState, Uuid, check_name};
 
 use super::faults::tolerate;
@@ -74,6 +75,35 @@ impl State {
         }
     }
 
+    /// Ends the links to and the subscriptions of components that are about to go. That takes one pass over each list
+    /// that they are in, where one component after the other would take one each.
+    fn detach(&mut self, components: &[ObjectId]) {
+        self.cut_links_to(components, |_, _| true);
+        let features: Vec<_> =
+            components.iter().flat_map(|component| self.tree.features(*component)).copied().collect();
+        self.end_subscriptions(&features);
+    }
+
+    fn end_subscriptions(&mut self, entry_points: &[ObjectId]) {
+        for entry_point in self.events.unsubscribe_everywhere(entry_points) {
+            self.refund(self.tree[entry_point].package, Quota::Links, 1);
+        }
+    }
+
+    /// The components and all below them, the last root first and children before their parents.
+    fn subtrees(&self, roots: &[ObjectId]) -> Vec<ObjectId> {
+        let (mut all, mut seen) = (Vec::new(), FxHashSet::default());
+        for &root in roots.iter().rev().filter(|root| self.tree.exists(**root)) {
+            all.extend(self.tree.subtree(root).into_iter().rev().filter(|component| seen.insert(*component)));
+        }
+        all
+    }
+
+    fn erase_subtrees(&mut self, roots: &[ObjectId]) {
+        self.detach(&self.subtrees(roots));
+        roots.iter().rev().for_each(|root| self.erase_subtree(*root));
+    }
+
     fn erase_subtree(&mut self, root: ObjectId) {
         let Ok(entry) = self.tree.component(root) else { return };
         if let Some(container) = entry.container {
@@ -82,10 +112,9 @@ impl State {
         self.tree.subtree(root).into_iter().rev().for_each(|component| self.erase(component));
     }
 
-    /// Takes a component out of the simulation, with its features and all that refers to them.
+    /// Takes a detached component out of the simulation, with its features and all that refers to them.
     fn erase(&mut self, component: ObjectId) {
         self.dismiss(component);
-        self.cut_links_to(component, |_, _| true);
         self.cut_links_from(component, |_, _| true);
         self.forget_added_links(component);
         for feature in self.tree.features(component).to_vec() {
@@ -109,8 +138,7 @@ impl State {
             }
             Body::EntryPoint(_) | Body::Task(_) => {
                 self.scheduler.remove_events_of(feature);
-                let count = self.events.unsubscribe_everywhere(feature);
-                self.refund(package, Quota::Links, count);
+                self.end_subscriptions(&[feature]);
             }
             Body::Holder(holder) => {
                 holder.members.clone().into_iter().for_each(|member| self.withdraw_grant(feature, member))
@@ -161,7 +189,7 @@ impl Simulator {
         drop(state);
         if let Err(error) = self.construct(component) {
             let mut state = self.st();
-            state.erase_subtree(component);
+            state.erase_subtrees(&[component]);
             // There is no instance to delete.
             state.doomed.pop();
             if sandbox != shared {
@@ -216,9 +244,14 @@ impl Simulator {
 
     /// Disconnects and deletes a component and all below it, children first.
     pub(crate) fn destroy(&self, root: ObjectId) -> Result<()> {
+        self.destroy_all(&[root])
+    }
+
+    /// Likewise for several, the last one first. Those that no longer exist are passed over.
+    pub(crate) fn destroy_all(&self, roots: &[ObjectId]) -> Result<()> {
         let mut state = self.st();
-        let all = state.tree.subtree(root);
-        for &component in &all {
+        let all = state.subtrees(roots);
+        for &component in all.iter().rev() {
             state.reach(component)?;
             let entry = state.tree.component(component)?;
             if entry.factory.is_none() || (entry.busy && entry.state == ComponentState::Created) {
@@ -228,12 +261,12 @@ impl Simulator {
         }
         state.batch.overturned = true;
         drop(state);
-        for &component in all.iter().rev() {
+        for component in all {
             self.disconnect_quietly(component)?;
             self.ask_to_remove_links(component)?;
         }
         // Those calls may have changed the tree, or deleted this very component.
-        self.st().erase_subtree(root);
+        self.st().erase_subtrees(roots);
         self.settle()
     }
 

@@ -79,11 +79,21 @@ impl EventManager {
         Ok(known)
     }
 
-    /// Returns how many subscriptions that ended.
-    pub fn unsubscribe_everywhere(&mut self, entry_point: ObjectId) -> u64 {
-        let pairs: Vec<_> =
-            self.pairs.range((entry_point, GlobalEvent(0))..=(entry_point, GlobalEvent(i64::MAX))).copied().collect();
-        pairs.into_iter().filter(|(_, event)| self.unsubscribe(*event, entry_point) == Ok(true)).count() as u64
+    /// Returns the entry point of each subscription that has ended.
+    pub fn unsubscribe_everywhere(&mut self, entry_points: &[ObjectId]) -> Vec<ObjectId> {
+        let (mut ended, mut events) = (Vec::new(), BTreeSet::new());
+        for &entry_point in entry_points {
+            let all = (entry_point, GlobalEvent(0))..=(entry_point, GlobalEvent(i64::MAX));
+            for (_, event) in self.pairs.extract_if(all, |_| true) {
+                ended.push(entry_point);
+                events.insert(event);
+            }
+        }
+        for event in events {
+            let subscribers = Arc::make_mut(&mut self.events[event.0 as usize - 1].1);
+            subscribers.retain(|subscriber| self.pairs.contains(&(*subscriber, event)));
+        }
+        ended
     }
 }
 

@@ -1,7 +1,9 @@
 //! The link registry (5.3.6), and the links that the simulator holds itself.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
 use smpw_types::{Exception, ObjectId};
 
 use super::faults::tolerate;
@@ -171,11 +173,15 @@ impl State {
         }
     }
 
-    /// Removes the links to a component that `doomed` picks.
-    pub(crate) fn cut_links_to(&mut self, target: ObjectId, doomed: impl Fn(&Tree, Link) -> bool) {
-        let sources: Vec<_> = self.link_counts_to(target).filter(|(_, count)| count.held > 0).collect();
-        for (source, _) in sources {
-            self.cut_links_from(source, |tree, link| tree[link.ends().1].owner == target && doomed(tree, link));
+    /// Removes the links to these components that `doomed` picks.
+    pub(crate) fn cut_links_to(&mut self, targets: &[ObjectId], doomed: impl Fn(&Tree, Link) -> bool) {
+        let counts = targets.iter().flat_map(|target| self.link_counts_to(*target));
+        let sources: BTreeSet<_> = counts.filter(|(_, count)| count.held > 0).map(|(source, _)| source).collect();
+        let targets: FxHashSet<_> = targets.iter().collect();
+        for source in sources {
+            self.cut_links_from(source, |tree, link| {
+                targets.contains(&tree[link.ends().1].owner) && doomed(tree, link)
+            });
         }
     }
 
@@ -247,7 +253,7 @@ impl Simulator {
     pub fn remove_links(&self, target: ObjectId) -> Result<()> {
         self.st().link_key(target, target)?;
         self.ask_to_remove_links(target)?;
-        self.st().cut_links_to(target, |_, _| true);
+        self.st().cut_links_to(&[target], |_, _| true);
         Ok(())
     }
 

@@ -255,7 +255,7 @@ impl Port<'_> {
             matches!(state.tree[**feature].body, Body::Field(_) | Body::Operation(_) | Body::Property(_))
         });
         state.tree.component_mut(this)?.features = features;
-        state.cut_links_to(this, is_field_link);
+        state.cut_links_to(&[this], is_field_link);
         state.cut_links_from(this, is_field_link);
         published.into_iter().for_each(|feature| state.erase_feature(feature));
         state.tree.component_mut(this)?.features = kept;

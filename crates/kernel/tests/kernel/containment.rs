@@ -188,3 +188,30 @@ fn a_model_cannot_fail_to_load_packages_for_ever() {
     (0..100).for_each(|_| sim.execute(sim.at("/M.Act")).unwrap());
     assert_limit(sim.execute(sim.at("/M.Act")), "have failed to load");
 }
+
+/// With a pass over the hub's lists for each target, this would take minutes.
+#[test]
+fn many_targets_of_one_hub_go_together() {
+    let (sim, _) = with_actor(Policy::default(), |_| Ok(()));
+    let (before, tick) = (sim.stored(), sim.query_event_id("Tick").unwrap());
+    let link = |path: &str| {
+        sim.connect_field(sim.at("/A.y"), sim.at(&format!("{path}.u"))).unwrap();
+        sim.subscribe_sink(sim.at("/A.stepped"), sim.at(&format!("{path}.hit"))).unwrap();
+        sim.add_component(sim.at("/A.peers"), sim.at(path)).unwrap();
+        sim.subscribe(tick, sim.at(&format!("{path}.Step"))).unwrap();
+    };
+    let crowd = |parent: &str| {
+        let paths = (0..10_000).map(|number| format!("{parent}/T{number}"));
+        paths.for_each(|path| (sim.publish_component(sim.add("Counter", &path)).unwrap(), link(&path)).1);
+    };
+    sim.add("Counter", "/Group");
+    crowd("/Group");
+    link("/B");
+    sim.delete("/Group");
+    assert_eq!((sim.links().len(), sim.components(sim.at("/A.peers")).unwrap()), (3, vec![sim.at("/B")]));
+    sim.emit(tick, true).unwrap();
+    assert_eq!(sim.number("/B.y"), 1);
+    crowd("/B");
+    sim.restored(&before);
+    assert!(sim.stored() == before);
+}
