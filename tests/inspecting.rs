@@ -58,3 +58,16 @@ fn the_catalogue_of_a_package_passes_the_check_with_that_package() {
     assert_eq!(rig.smpw("inspect rig/blocks.wasm --catalogue").ok(), catalogue);
     assert_eq!(rig.smpw("check rig smdl/blocks.smpcat smdl/blocks.smppkg").ok(), "0 errors, 0 warnings\n");
 }
+
+#[test]
+fn the_catalogues_of_several_packages_share_their_types() {
+    let (folder, satellite) = (Folder::new(), crate::support::root().join("examples/satellite"));
+    let run = |before: &[&str], after: Vec<String>| {
+        let output = folder.command(before).arg(&satellite).args(after).output().unwrap();
+        crate::support::Output::from(output).ok()
+    };
+    run(&["inspect", "--catalogue", "--out", "smdl"], Vec::new());
+    let files = |end| ["avionics", "dynamics", "power", "thermal"].map(|name| format!("smdl/{name}.{end}"));
+    assert!(files("smpcat").iter().any(|file| folder.read(file).contains(".smpcat#")));
+    assert_eq!(run(&["check"], [files("smpcat"), files("smppkg")].concat()), "0 errors, 0 warnings\n");
+}

@@ -1,10 +1,11 @@
-//! The catalogue and the package of a loaded package, from what its components publish.
+//! The catalogues and the package documents of loaded packages, from what its components publish.
 
 mod types;
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use smpw_kernel::backend::PackageInfo;
 use smpw_kernel::{Factory, Result, Simulator};
 use smpw_smdl::model::*;
 use smpw_smdl::{Documents, Types};
@@ -13,37 +14,57 @@ use smpw_types::{ComponentKind, ExceptionKind, ObjectId, ObjectKind, PrimitiveKi
 use self::types::{default_value, identifier};
 use crate::FEATURE_KINDS;
 
-/// Gives the catalogue and the package of a loaded package, for [`smpw_smdl::write`].
+/// Gives the catalogue and the package document of each of these loaded packages, for [`smpw_smdl::write`].
 ///
-/// It creates, publishes and deletes one instance of each factory. The package links to the catalogue as
-/// `NAME.smpcat`, and the catalogue needs no other file. The embedder's own models are in the package `host`.
+/// It creates, publishes and deletes one instance of each factory. A type that several packages use is declared in the
+/// catalogue of the first. Links name a catalogue's file as `NAME.smpcat`, by the name of the document. The embedder's
+/// own models are in the package `host`.
 ///
 /// A component knows an interface only by its UUID, and an event type only by its argument, so their names are made up.
-pub fn describe(sim: &Simulator, package: &str) -> Result<(Document, Document)> {
-    let info = sim.packages().into_iter().find(|info| info.name == package);
-    let mut factories = sim.factories();
-    factories.retain(|factory| sim.package_of(factory.uuid).is_some_and(|own| own == package));
-    if info.is_none() && factories.is_empty() {
-        return Err(ExceptionKind::LibraryNotFound.with(format!("no package `{package}` is loaded")).into());
+pub fn describe(sim: &Simulator, packages: &[&str]) -> Result<Vec<(Document, Document)>> {
+    let (mut infos, mut homes, mut factories) = (Vec::new(), Vec::new(), Vec::new());
+    for (number, &package) in packages.iter().enumerate() {
+        let (info, before) = (sim.packages().into_iter().find(|info| info.name == package), factories.len());
+        let is_own = |factory: &Arc<Factory>| sim.package_of(factory.uuid).is_some_and(|own| own == package);
+        factories.extend(sim.factories().into_iter().filter(is_own).map(|factory| (number, factory)));
+        if info.is_none() && factories.len() == before {
+            return Err(ExceptionKind::LibraryNotFound.with(format!("no package `{package}` is loaded")).into());
+        }
+        let mut home = identifier(package);
+        while homes.contains(&home) {
+            home.push('_');
+        }
+        infos.push(info.unwrap_or_default());
+        homes.push(home);
     }
-    let (nothing, info, name) = (Documents::new(), info.unwrap_or_default(), identifier(package));
-    let (catalogue_id, standard) = (format!("_{name}"), Types::new(&nothing));
-    let (types, ids, by_uuid, values) = Default::default();
-    let mut writer = Describer { sim, home: name.clone(), standard: &standard, types, ids, by_uuid, values };
+    let nothing = Documents::new();
+    let standard = &Types::new(&nothing);
+    let (current, types, owners, ids, by_uuid, values) = Default::default();
+    let mut writer = Describer { sim, homes: &homes, current, standard, types, owners, ids, by_uuid, values };
     writer.components(&factories)?;
 
-    let file = format!("{package}.smpcat");
-    let implemented = writer.types.iter().filter(|(_, ty)| ty.kind.is_value() || ty.kind.is_component());
-    let link = |ty: &Type| XLink::new(&*file, ty.named.id.clone(), ty.named.name.clone());
-    let implementations = implemented.map(|(_, ty)| Implemented { ty: link(ty), uuid: None }).collect();
-    let document = |id: String, content| {
-        let named = Named { description: plain(&info.description).into(), ..Named::new(id, &*name) };
+    let mut shares = vec![Vec::new(); homes.len()];
+    writer.owners.into_iter().zip(writer.types).for_each(|(owner, ty)| shares[owner].push(ty));
+    Ok(infos.iter().zip(&homes).zip(shares).map(|((info, name), types)| documents(info, name, types)).collect())
+}
+
+fn documents(info: &PackageInfo, name: &str, types: Vec<(Vec<String>, Type)>) -> (Document, Document) {
+    let implemented = types.iter().filter(|(_, ty)| ty.kind.is_value() || ty.kind.is_component());
+    let implementations = implemented.map(|(_, ty)| Implemented { ty: link(Some(name), ty), uuid: None }).collect();
+    let document = |content| {
+        let named = Named { description: plain(&info.description).into(), ..Named::new(format!("_{name}"), name) };
         Document { version: plain(&info.version).into(), ..Document::new(named, content) }
     };
-    Ok((
-        document(catalogue_id.clone(), Content::Catalogue(Catalogue { namespaces: nest(writer.types, "", 0) })),
-        document(catalogue_id, Content::Package(Package { implementations, dependencies: Vec::new() })),
-    ))
+    (
+        document(Content::Catalogue(Catalogue { namespaces: nest(types, "", 0) })),
+        document(Content::Package(Package { implementations, dependencies: Vec::new() })),
+    )
+}
+
+/// The link to a type in the catalogue of this name, or else in the document that holds the link.
+fn link(catalogue: Option<&str>, ty: &Type) -> XLink {
+    let file = catalogue.map(|name| format!("{name}.smpcat")).unwrap_or_default();
+    XLink::new(file, ty.named.id.clone(), ty.named.name.clone())
 }
 
 /// Without the characters that XML cannot hold.
@@ -66,22 +87,26 @@ fn nest(types: Vec<(Vec<String>, Type)>, outer: &str, depth: usize) -> Vec<Names
 
 struct Describer<'d> {
     sim: &'d Simulator,
-    /// The namespace of types that name none.
-    home: String,
+    /// The name of each package's catalogue, which is also the namespace of types that name none.
+    homes: &'d [String],
+    /// The package whose catalogue is being written.
+    current: usize,
     standard: &'d Types<'d>,
     /// Each type with its namespaces.
     types: Vec<(Vec<String>, Type)>,
+    /// The package of each type.
+    owners: Vec<usize>,
     ids: HashSet<String>,
     by_uuid: HashMap<Uuid, usize>,
-    /// The link to each value type, for each unit that it is used with.
-    values: HashMap<(TypeId, String), XLink>,
+    /// Each value type that has no UUID of its own, by the package and the unit that it is used with.
+    values: HashMap<(usize, TypeId, String), usize>,
 }
 
 impl Describer<'_> {
     /// Adds a type, under another name if its own is taken. Gives its index.
     fn declare(&mut self, qualified: &str, description: &str, uuid: Uuid, kind: TypeKind) -> usize {
         const MAX_NAMESPACES: usize = 32;
-        let (scope, name) = qualified.rsplit_once("::").unwrap_or((&self.home, qualified));
+        let (scope, name) = qualified.rsplit_once("::").unwrap_or((&self.homes[self.current], qualified));
         let scope: Vec<_> = scope.split("::").take(MAX_NAMESPACES).map(str::to_owned).collect();
         self.ids.extend((1..=scope.len()).map(|depth| scope[..depth].join(".")));
         let name = name.to_owned();
@@ -89,6 +114,7 @@ impl Describer<'_> {
         named.name = named.id.rsplit('.').next().unwrap_or_default().into();
         self.by_uuid.insert(uuid, self.types.len());
         self.types.push((scope, Type::new(named, uuid, kind)));
+        self.owners.push(self.current);
         self.types.len() - 1
     }
 
@@ -101,8 +127,8 @@ impl Describer<'_> {
     }
 
     fn link(&self, index: usize) -> XLink {
-        let named = &self.types[index].1.named;
-        XLink::new("", named.id.clone(), named.name.clone())
+        let owner = self.owners[index];
+        link((owner != self.current).then(|| &*self.homes[owner]), &self.types[index].1)
     }
 
     fn id(&self, index: usize) -> String {
@@ -128,20 +154,26 @@ impl Describer<'_> {
         }
     }
 
-    fn components(&mut self, factories: &[Arc<Factory>]) -> Result<()> {
-        for factory in factories {
+    /// Each factory comes with the number of its package.
+    fn components(&mut self, factories: &[(usize, Arc<Factory>)]) -> Result<()> {
+        for (package, factory) in factories {
+            self.current = *package;
             let kind = if factory.kind == ComponentKind::Service { TypeKind::Service } else { TypeKind::Model };
             self.declare(&factory.type_name, &factory.description, factory.uuid, kind);
         }
         // An interface is named after a container or reference that takes it, so those come first.
         let (sim, mut instances) = (self.sim, Vec::new());
-        let described = factories.iter().try_for_each(|factory| {
+        let described = factories.iter().try_for_each(|(package, factory)| {
+            self.current = *package;
             let made = sim.create_instance(factory.uuid, &factory.name, "", ObjectId::SIMULATOR)?;
             instances.extend(made);
             made.map_or(Ok(()), |made| sim.publish_component(made).and_then(|()| self.name_interfaces(made)))
         });
         let described = described.and_then(|()| {
-            instances.iter().enumerate().try_for_each(|(index, instance)| self.component(factories, index, *instance))
+            instances
+                .iter()
+                .enumerate()
+                .try_for_each(|(index, instance)| self.component(&factories[index].1, index, *instance))
         });
         described.and(instances.into_iter().try_for_each(|instance| sim.delete_instance(instance)))?;
 
@@ -150,6 +182,7 @@ impl Describer<'_> {
         let all: Vec<_> = self.types[..factories.len()].iter().map(|(_, ty)| names(ty)).collect();
         for index in 0..factories.len() {
             if let Some(base) = self.base(factories, index) {
+                self.current = self.owners[index];
                 self.types[index].1.bases = vec![self.link(base)];
                 self.types[index].1.features.retain(|feature| !all[base].contains(&feature.named.name));
             }
@@ -157,14 +190,15 @@ impl Describer<'_> {
         Ok(())
     }
 
-    /// The nearest base among the package's own components, which implements all but one of what the derived does.
-    fn base(&self, factories: &[Arc<Factory>], index: usize) -> Option<usize> {
-        let own = &factories[index];
+    /// The nearest base among the components that are described, which implements all but one of what the derived does.
+    fn base(&self, factories: &[(usize, Arc<Factory>)], index: usize) -> Option<usize> {
+        let own = &factories[index].1;
         let bases = own.implements.iter().filter_map(|uuid| self.by_uuid.get(uuid).copied());
-        let is_base = |other: &Arc<Factory>| other.kind == own.kind && other.implements.len() < own.implements.len();
+        let is_base =
+            |(_, other): &(_, Arc<Factory>)| other.kind == own.kind && other.implements.len() < own.implements.len();
         bases
             .filter(|base| factories.get(*base).is_some_and(is_base))
-            .max_by_key(|base| factories[*base].implements.len())
+            .max_by_key(|base| factories[*base].1.implements.len())
     }
 
     fn name_interfaces(&mut self, instance: ObjectId) -> Result<()> {
@@ -195,29 +229,35 @@ impl Describer<'_> {
         }
     }
 
-    fn component(&mut self, factories: &[Arc<Factory>], index: usize, instance: ObjectId) -> Result<()> {
-        for &uuid in &factories[index].implements {
+    fn component(&mut self, factory: &Factory, index: usize, instance: ObjectId) -> Result<()> {
+        self.current = self.owners[index];
+        for &uuid in &factory.implements {
             if self.is_interface(uuid) {
-                let link = self.interface(uuid, &format!("I{}", factories[index].name));
+                let link = self.interface(uuid, &format!("I{}", factory.name));
                 self.types[index].1.interfaces.push(link);
             }
         }
         let mut given = HashSet::new();
         for kind in FEATURE_KINDS {
             for object in self.sim.children(instance, kind)? {
-                let feature = self.feature(&self.id(index), kind, object)?;
                 // An interface has the operations and properties that its first implementation offers through it.
                 for uuid in self.sim.interfaces_of(object)? {
                     let Some(&at) = self.by_uuid.get(&uuid).filter(|_| self.is_interface(uuid)) else { continue };
                     if self.types[at].1.features.is_empty() || given.contains(&at) {
-                        let declared = self.feature(&self.id(at), kind, object)?;
-                        self.types[at].1.features.push(declared);
+                        self.add_feature(at, kind, object)?;
                         given.insert(at);
                     }
                 }
-                self.types[index].1.features.push(feature);
+                self.add_feature(index, kind, object)?;
             }
         }
+        Ok(())
+    }
+
+    fn add_feature(&mut self, ty: usize, kind: ObjectKind, object: ObjectId) -> Result<()> {
+        self.current = self.owners[ty];
+        let feature = self.feature(&self.id(ty), kind, object)?;
+        self.types[ty].1.features.push(feature);
         Ok(())
     }
 

@@ -13,7 +13,7 @@ use std::{
     time::Instant,
 };
 
-use smpw_kernel::{LogRecord, Options, Simulator, backend::PackageInfo};
+use smpw_kernel::{LogRecord, Options, Simulator};
 use smpw_loader::Loader;
 use smpw_smdl::{Diagnostic, Diagnostics, Documents};
 
@@ -153,12 +153,13 @@ impl Scenario {
         let simulator = simulation.simulator();
         simulator.load_packages(self.0.packages.iter().map(Package::loadable))?;
         let xml = |document| smpw_smdl::write(&document).map_err(|finding| crate::Error::from(*finding));
-        let describe = |info: PackageInfo| {
-            let (catalogue, package) = smpw_loader::describe(simulator, &info.name)?;
+        let describe = |(catalogue, package): (smpw_smdl::model::Document, _)| {
             let name = catalogue.named.name.to_string();
             Ok([(format!("{name}.smpcat"), xml(catalogue)?), (format!("{name}.smppkg"), xml(package)?)])
         };
-        simulator.packages().into_iter().map(describe).collect()
+        let packages = simulator.packages();
+        let names: Vec<_> = packages.iter().map(|info| &*info.name).collect();
+        smpw_loader::describe(simulator, &names)?.into_iter().map(describe).collect()
     }
 
     /// The `title` of its `smpw.toml`, or else the name of an input.

@@ -66,19 +66,19 @@ impl Describer<'_> {
             TypeDefinition::Array { .. } => ty.uuid.is_nil(),
             _ => false,
         };
-        let key = (id, if takes_unit { super::plain(unit) } else { String::new() });
-        let own_uuid = Some(ty.uuid).filter(|uuid| !uuid.is_nil() && key.1.is_empty());
-        if let Some(known) = self.values.get(&key).cloned().or_else(|| self.known(own_uuid?)) {
+        let key = (self.current, id, if takes_unit { super::plain(unit) } else { String::new() });
+        let own_uuid = Some(ty.uuid).filter(|uuid| !uuid.is_nil() && key.2.is_empty());
+        if let Some(known) = self.values.get(&key).map(|index| self.link(*index)).or_else(|| self.known(own_uuid?)) {
             return Ok(known);
         }
-        let (kind, form) = self.kind(&ty.definition, &key.1)?;
-        let name = if ty.name.is_empty() || !key.1.is_empty() { &identifier(&form) } else { &ty.name };
+        let (kind, form) = self.kind(&ty.definition, &key.2)?;
+        let name = if ty.name.is_empty() || !key.2.is_empty() { &identifier(&form) } else { &ty.name };
         let index = self.declare(name, &ty.description, ty.uuid, kind);
         let owner = self.id(index);
         if own_uuid.is_none() {
             // The type that it is made from keeps its UUID.
             self.by_uuid.remove(&ty.uuid);
-            self.types[index].1.uuid = derived_uuid(&format!("{} {owner}", self.home)).into();
+            self.types[index].1.uuid = derived_uuid(&format!("{} {owner}", self.homes[self.current])).into();
         }
         let mut features = Vec::new();
         match &ty.definition {
@@ -114,7 +114,7 @@ impl Describer<'_> {
             _ => {}
         }
         self.types[index].1.features = features;
-        self.values.insert(key, self.link(index));
+        self.values.extend(own_uuid.is_none().then_some((key, index)));
         Ok(self.link(index))
     }
 

@@ -12,7 +12,7 @@ use crate::support::{corpus_folder, errors, tool};
 /// The catalogue and the package, which must pass xmllint and our own validation.
 fn described(sim: &Simulator) -> (String, Documents) {
     let before = sim.subtree(ObjectId::SIMULATOR).unwrap();
-    let (catalogue, package) = describe(sim, "host").unwrap();
+    let (catalogue, package) = describe(sim, &["host"]).unwrap().remove(0);
     assert_eq!(sim.subtree(ObjectId::SIMULATOR).unwrap(), before);
     let texts = [("host.smpcat", write(&catalogue).unwrap()), ("host.smppkg", write(&package).unwrap())];
     let folder = tempfile::tempdir().unwrap();
@@ -59,7 +59,7 @@ fn a_catalogue_says_what_the_models_publish() {
     assert_eq!(interface.features().map(|feature| feature.name()).collect::<Vec<_>>(), ["Voltage", "Scale"]);
     let greedy = types.by_name("host::Greedy").unwrap();
     assert_eq!((greedy.bases().next().unwrap().name(), greedy.features().count()), ("Maker", 1));
-    assert!(describe(&sim, "nothing").is_err());
+    assert!(describe(&sim, &["nothing"]).is_err());
 }
 
 #[test]
