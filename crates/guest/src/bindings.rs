@@ -161,6 +161,17 @@ impl From<types::Bounds> for crate::Bounds {
     }
 }
 
+impl From<simulator::Factory> for smp::Factory {
+    fn from(given: simulator::Factory) -> Self {
+        let mut factory = Self::new(given.uuid.into(), &given.type_name);
+        factory.kind = if given.service { smp::ComponentKind::Service } else { smp::ComponentKind::Model };
+        (factory.name, factory.description, factory.implements) =
+            (given.name, given.description, each(given.implements));
+        (factory.persistent, factory.linking) = (given.persistent, given.linking);
+        factory
+    }
+}
+
 /// Converts each item of a list.
 pub(crate) fn each<A: Into<B>, B>(items: impl IntoIterator<Item = A>) -> Vec<B> {
     items.into_iter().map(Into::into).collect()

@@ -10,17 +10,6 @@ use crate::{
     Value,
 };
 
-/// What a container or a reference takes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Bounds {
-    /// The least number of components.
-    pub lower: u32,
-    /// The greatest, if there is one.
-    pub upper: Option<u32>,
-    /// The model or interface that each must be or implement.
-    pub item_type: Option<Uuid>,
-}
-
 /// Makes a handle that is `Copy` whatever its parameter, and unusable until it is published.
 macro_rules! handle {
     ($(#[$doc:meta])* $name:ident<$($unsized:ident)? = $default:ty>) => {

@@ -103,6 +103,12 @@
 //!   point or a sink has no caller, and is a fault, like a panic.
 //!
 //! The attributes are listed under [`derive@Model`], [`behaviour`], [`interface`] and [`derive@Value`].
+//!
+//! # Compatibility
+//!
+//! Code that is written against these pages compiles with every later version. Hidden items are not part of that, so
+//! implement [`Model`], [`Value`], [`Caller`], [`Outcome`], [`EventArgument`] and [`hosted::Payload`] only through the
+//! macros. Structs and enums that mirror the model interface never change; others that may grow are `#[non_exhaustive]`.
 
 #![cfg_attr(not(target_arch = "wasm32"), allow(dead_code))]
 
@@ -118,17 +124,17 @@ mod runtime;
 mod services;
 mod value;
 
-pub use features::{Bounds, Container, EntryPoint, EventSource, Failure, OwnEntryPoint, Reference};
-pub use model::{Caller, ComponentType, Implementing, Model, Package};
+pub use features::{Container, EntryPoint, EventSource, Failure, OwnEntryPoint, Reference};
+pub use model::{Caller, ComponentType, Implementing, Model, Outcome, Package};
 pub use object::Object;
 pub use persist::{Persist, StorageReader, StorageWriter};
 pub use publication::{About, FieldOptions, Publication};
 pub use services::{event_manager, link_registry, logger, resolver, scheduler, simulator, time_keeper, type_registry};
 pub use smpw_guest_macros::{Model, Persist, Value, behaviour, interface, package};
 pub use smpw_types::{
-    AccessKind, AnySimple, ComponentState, DateTime, Direction, DocumentKind, Duration, EventId, Exception,
-    ExceptionKind, FieldFlags, GlobalEvent, Literal, LogKind, Member, ObjectKind, Parameter, PrimitiveKind, Request,
-    SimulatorState, Type, TypeDefinition, TypeId, Uuid, ViewKind,
+    AccessKind, AnySimple, Bounds, ComponentKind, ComponentState, DateTime, Direction, DocumentKind, Duration, EventId,
+    Exception, ExceptionKind, FieldFlags, GlobalEvent, Literal, LogKind, Member, ObjectKind, Parameter, ParseError,
+    PrimitiveKind, Request, SimulatorState, Type, TypeDefinition, TypeId, Uuid, ViewKind,
 };
 pub use value::{Argument, Char8, EventArgument, Text, Value, boxed_array};
 
@@ -140,7 +146,7 @@ pub type Result<T, E = Exception> = std::result::Result<T, E>;
 #[doc = include_str!("../../../docs/rust-models.md")]
 struct Manual;
 
-/// What most models need.
+/// What most models need. It never gains a name, so a glob import of it stays unambiguous.
 pub mod prelude {
     pub use crate::{
         Container, DateTime, Duration, EventId, EventSource, Exception, ExceptionKind, Failure, GlobalEvent, Model,

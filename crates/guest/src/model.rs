@@ -45,7 +45,7 @@ pub trait ComponentType: 'static {
         all.extend(Self::TYPE);
     }
 
-    #[doc(hidden)]
+    /// The handle to a component that is known to be of this type. [`Object::cast`] checks that first.
     fn wrap(component: Object) -> Self::Handle;
 }
 
@@ -236,6 +236,7 @@ impl Definition {
 }
 
 /// One model of a package, whatever its type.
+#[doc(hidden)]
 pub struct ModelEntry {
     pub(crate) uuid: Uuid,
     pub(crate) register: fn() -> Result<simulator::Factory>,

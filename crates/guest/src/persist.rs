@@ -94,6 +94,9 @@ impl io::Read for StorageReader {
 /// What a member marked `#[smp(persist)]` must be. Structs can derive it.
 ///
 /// Hash maps are not among them: their order would differ after a restore. Use a `BTreeMap`.
+///
+/// The stored form never changes. A value is packed as in the model interface, a `usize` is a `u64`, an option is a
+/// `bool` and its value, a collection is its length and its items, and a tuple or a struct is its members in order.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be kept in a breakpoint",
     note = "use a value type, `String`, `Vec`, `VecDeque`, `BTreeMap`, `BTreeSet`, `Option` or a tuple, or derive `smpw_guest::Persist`"

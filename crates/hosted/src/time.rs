@@ -23,9 +23,8 @@ pub(crate) fn simulation_time(instant: Instant) -> Option<Duration> {
 pub(crate) struct Clock(pub TimeUnit);
 
 impl Clock {
-    /// The listing in 9.2.2 multiplies the difference of the codes by 1000. The factor is that power of 1000.
     fn tick(self) -> Instant {
-        Instant::pow(1000, self.0 as u32)
+        self.0.femtoseconds().into()
     }
 
     fn fit(self, ticks: Instant) -> Result<u64, String> {

@@ -23,6 +23,6 @@ pub use error::{Error, Fault, FaultKind, PathError, Result};
 pub use native::Native;
 pub use options::{Isolation, Limits, OnFault, Options, Policy};
 pub use scheduler::EventTime;
-pub use simulator::{Activity, Factory, HoldHandle, Link, Probe, ScheduledEvent, Simulator};
-pub use tree::Bounds;
+pub use simulator::{Activity, HoldHandle, Link, Probe, ScheduledEvent, Simulator};
+pub use smpw_types::{Bounds, Factory};
 pub use value::{Value, split_list};

@@ -72,11 +72,12 @@ impl Simulator {
     /// ```
     pub fn register_native(
         &self,
-        factory: Factory,
+        mut factory: Factory,
         construct: impl Fn(&Native<'_>) -> Result<()> + Send + Sync + 'static,
     ) -> Result<()> {
         let uuid = factory.uuid;
-        self.st().add_factory(Factory { linking: false, ..factory }, PackageId::HOST)?;
+        factory.linking = false;
+        self.st().add_factory(factory, PackageId::HOST)?;
         self.natives.0.borrow_mut().constructors.insert(uuid, Arc::new(construct));
         Ok(())
     }

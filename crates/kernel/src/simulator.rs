@@ -42,7 +42,6 @@ pub use self::hosted::{Hosting, News};
 pub use self::link_registry::Link;
 pub(crate) use self::link_registry::LinkCount;
 pub(crate) use self::logger::{Logger, shorten};
-pub use self::packages::Factory;
 pub use self::port::Port;
 pub use self::probe::Probe;
 pub use self::run::HoldHandle;

@@ -6,15 +6,13 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
-use smpw_types::{Exception, ExceptionKind, ObjectId, SimulatorState, Uuid};
+use smpw_types::{Exception, ExceptionKind, Factory, ObjectId, SimulatorState, Uuid};
 
 use crate::backend::{Package, PackageInfo, Slice};
 use crate::breakpoint::Remaking;
 use crate::registry::Registry;
 use crate::scheduler::Scheduler;
-use crate::simulator::{
-    Batch, EventManager, Factory, Forced, Frame, Hold, HostedSlot, Hosts, LinkCount, Logger, Pending,
-};
+use crate::simulator::{Batch, EventManager, Forced, Frame, Hold, HostedSlot, Hosts, LinkCount, Logger, Pending};
 use crate::symbols::Symbol;
 use crate::tree::{Address, Body, Node, Tree};
 use crate::{Fault, Limits, Options, Policy, Result, Tracer};

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use smpw_types::{
-    AccessKind, ComponentKind, ComponentState, Exception, ExceptionKind, FieldFlags, ObjectId, ObjectKind, Parameter,
-    PrimitiveKind, Signature, TypeId, Uuid, ViewKind,
+    AccessKind, Bounds, ComponentKind, ComponentState, Exception, ExceptionKind, FieldFlags, ObjectId, ObjectKind,
+    Parameter, PrimitiveKind, Signature, TypeId, Uuid, ViewKind,
 };
 
 use crate::backend::{Key, Slice};
@@ -20,17 +20,6 @@ pub(crate) const SERVICES: ObjectId = ObjectId(2);
 pub(crate) const TIME_KEEPER: ObjectId = ObjectId(4);
 pub(crate) const SCHEDULER: ObjectId = ObjectId(5);
 pub(crate) const EVENT_MANAGER: ObjectId = ObjectId(6);
-
-/// What a container or a reference takes (5.2.4.2, 5.2.5.2).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Bounds {
-    /// The least number of components.
-    pub lower: u32,
-    /// The greatest, if there is one.
-    pub upper: Option<u32>,
-    /// The model or interface that each must be or implement.
-    pub item_type: Option<Uuid>,
-}
 
 pub(crate) struct Node {
     pub name: Symbol,

@@ -100,6 +100,7 @@ impl TypeDefinition {
 
     /// Takes one packed value of this simple type off the front of `data`, if one is there.
     #[inline]
+    #[doc(hidden)]
     pub fn unpack(&self, data: &mut &[u8]) -> Option<AnySimple> {
         let Self::String { length } = self else { return self.primitive()?.unpack(data) };
         let text = data.split_off(..*length as usize)?.split(|byte| *byte == 0).next()?;
@@ -109,6 +110,7 @@ impl TypeDefinition {
     /// Appends a value of this simple type in its packed form, or says why the type cannot hold it.
     /// Ranges are not checked: a value outside them can still be held.
     #[inline]
+    #[doc(hidden)]
     pub fn pack(&self, value: &AnySimple, out: &mut Vec<u8>) -> Result<(), String> {
         match self {
             Self::Primitive(kind) if *kind == value.kind() && value.is_canonical() => {
@@ -148,6 +150,7 @@ impl TypeDefinition {
     }
 
     /// The value of this simple type that a new request starts with.
+    #[doc(hidden)]
     pub fn initial(&self) -> Option<AnySimple> {
         match self {
             Self::Enumeration { literals, .. } => self.primitive()?.integer(literals.first()?.value.into()),

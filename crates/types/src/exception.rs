@@ -30,6 +30,7 @@ impl Exception {
 
     /// Names the object that threw it, unless one is named already.
     #[must_use]
+    #[doc(hidden)]
     pub fn sent_by(mut self, sender: ObjectId) -> Self {
         self.0.sender.get_or_insert(sender);
         self

@@ -1,10 +1,14 @@
 //! Values, types, times, paths and exceptions of SMP (ECSS-E-ST-40-07C).
 //!
 //! The simulator and the model SDK share this crate, so it is small and touches no operating system.
+//!
+//! A struct or an enum that mirrors one of the model interface is as fixed as that, and so is exhaustive.
 
+mod component;
 mod definition;
 mod exception;
 mod handle;
+pub mod hosted;
 mod kinds;
 mod name;
 pub mod path;
@@ -13,6 +17,7 @@ mod signature;
 mod simple;
 mod time;
 
+pub use component::{Bounds, Factory};
 pub use definition::{Literal, Member, Type, TypeDefinition};
 pub use exception::{Exception, ExceptionKind};
 pub use handle::{EventId, GlobalEvent, LogKind, ObjectId, TypeId};

@@ -148,6 +148,7 @@ impl PrimitiveKind {
 
     /// Takes one packed value off the front of `data`, if a valid one is there.
     #[inline]
+    #[doc(hidden)]
     pub fn unpack(self, data: &mut &[u8]) -> Option<AnySimple> {
         fn take<const N: usize>(data: &mut &[u8]) -> Option<[u8; N]> {
             data.split_off(..N)?.try_into().ok()
@@ -227,6 +228,7 @@ impl AnySimple {
     /// The same value with one bit pattern for every NaN, since processors differ in the ones they make.
     #[must_use]
     #[inline]
+    #[doc(hidden)]
     pub fn canonical(self) -> Self {
         match self {
             Self::Float32(x) if x.is_nan() => Self::Float32(f32::from_bits(0x7fc0_0000)),
@@ -242,6 +244,7 @@ impl AnySimple {
 
     /// Appends the packed form: little-endian, without padding.
     #[inline]
+    #[doc(hidden)]
     pub fn pack(&self, out: &mut Vec<u8>) {
         match self {
             Self::Char8(x) | Self::UInt8(x) => out.push(*x),

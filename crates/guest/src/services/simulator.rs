@@ -1,32 +1,10 @@
 //! The simulator (5.3.7). A transition that its state does not allow does nothing.
 
+pub use smpw_types::Factory;
+
 use crate::bindings::{each, simulator as wit};
 use crate::runtime::host;
 use crate::{Caller, DocumentKind, EntryPoint, Object, Result, SimulatorState, Uuid};
-
-/// What makes components of one implementation (5.3.11).
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Factory {
-    /// The UUID of the implementation.
-    pub uuid: Uuid,
-    /// The implementation's own name.
-    pub name: String,
-    /// What it is.
-    pub description: String,
-    /// Its qualified name.
-    pub type_name: String,
-    /// Whether it is a service.
-    pub service: bool,
-    /// All its base models and interfaces.
-    pub implements: Vec<Uuid>,
-}
-
-impl From<wit::Factory> for Factory {
-    fn from(wit::Factory { uuid, name, description, type_name, service, implements, .. }: wit::Factory) -> Self {
-        Self { uuid: uuid.into(), name, description, type_name, service, implements: each(implements) }
-    }
-}
 
 macro_rules! transitions {
     ($($(#[$doc:meta])* fn $name:ident($($arg:ident: $ty:ty = $pass:expr),*);)*) => {$(

@@ -1,22 +1,11 @@
 //! Components under the SPEEDS protocol. Each item mirrors one in `wit/hosted.wit`, which documents it.
 
+pub use smpw_types::hosted::{Activation, TimeUnit};
 use smpw_types::{Duration, ObjectId, TypeId};
 
 use super::{Key, Port};
 pub use crate::simulator::{Hosting, News};
 use crate::{Error, Fault, FaultKind, Result};
-
-/// The unit of a component's times.
-#[expect(missing_docs, reason = "they are the SI symbols")]
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TimeUnit {
-    Fs,
-    Ps,
-    Ns,
-    Us,
-    Ms,
-    S,
-}
 
 /// An event flow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,15 +38,6 @@ pub struct Signal {
     pub event: u32,
     /// Its packed value, or none if it is absent.
     pub value: Option<Vec<u8>>,
-}
-
-/// When a component wants its next iteration.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Activation {
-    /// For how long it need not be invoked.
-    pub idle_time_interval: u64,
-    /// Within which time it must be.
-    pub max_activation_time: u64,
 }
 
 /// The failure types.

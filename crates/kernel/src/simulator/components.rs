@@ -1,14 +1,16 @@
 //! Making and deleting components, and the steps of their life cycle (5.2.3).
 
 use rustc_hash::FxHashSet;
-use smpw_types::{ComponentKind, ComponentState, ExceptionKind, LogKind, ObjectId, SimulatorState, Uuid, check_name};
+use smpw_types::{
+    Bounds, ComponentKind, ComponentState, ExceptionKind, LogKind, ObjectId, SimulatorState, Uuid, check_name,
+};
 
 use super::faults::tolerate;
 use super::{Doing, Simulator};
 use crate::backend::{Key, Transition};
 use crate::state::{PackageId, Quota, SandboxId, State};
 use crate::symbols::Symbol;
-use crate::tree::{Address, Body, Bounds, Component, Holder, MODELS, Node, SERVICES};
+use crate::tree::{Address, Body, Component, Holder, MODELS, Node, SERVICES};
 use crate::{Error, Fault, FaultKind, Isolation, Result};
 
 /// The most components nested in each other.

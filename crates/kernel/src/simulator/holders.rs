@@ -1,13 +1,13 @@
 //! Containers (5.2.5) and references (5.2.4).
 
-use smpw_types::{ComponentKind, Exception, ExceptionKind, ObjectId, SimulatorState, Uuid};
+use smpw_types::{Bounds, ComponentKind, Exception, ExceptionKind, ObjectId, SimulatorState, Uuid};
 
 use super::Simulator;
 use super::calls::Notice;
 use super::components::STANDARD_SERVICES;
 use crate::Result;
 use crate::state::{Quota, State, Status};
-use crate::tree::{Body, Bounds, ChildKey, MODELS, SERVICES};
+use crate::tree::{Body, ChildKey, MODELS, SERVICES};
 
 const MODEL: u128 = 0xd55d57da_e618_11dc_ab64_bf8df6d7b83a;
 const SERVICE: u128 = 0xd55d57d1_e618_11dc_ab64_bf8df6d7b83a;

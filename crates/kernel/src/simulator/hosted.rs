@@ -13,7 +13,8 @@ use smpw_types::{AnySimple, ExceptionKind, ObjectId, SimulatorState, TypeId};
 
 pub use self::service::{Hosting, News};
 use super::faults::tolerate;
-use super::{Doing, Factory, Simulator};
+use super::{Doing, Simulator};
+use crate::Factory;
 use crate::backend::Transition;
 use crate::backend::hosted::{Description, EventFlow};
 use crate::native::Constructor;

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use smpw_types::{ComponentState, ExceptionKind, ObjectId, ObjectKind, Uuid, ViewKind};
 
-use super::{Factory, Simulator};
+use super::Simulator;
+use crate::Factory;
 use crate::Result;
 use crate::tree::{Body, ChildKey};
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use smpw_types::{ComponentKind, DocumentKind, ExceptionKind, ObjectId, SimulatorState, Uuid, check_name, printable};
+use smpw_types::{DocumentKind, ExceptionKind, Factory, ObjectId, SimulatorState, Uuid, check_name, printable};
 
 use super::calls::Notice;
 use super::faults::tolerate;
@@ -16,44 +16,6 @@ const MAX_INFO: usize = 1 << 16;
 /// The most packages that may fail to load before a further failure is a fault of the model that asked. Each keeps a
 /// place in the tables of packages and sandboxes.
 const MAX_FAILED: usize = 100;
-
-/// What makes components of one implementation (5.3.11).
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Factory {
-    /// The UUID of the implementation.
-    pub uuid: Uuid,
-    /// The implementation's own name.
-    pub name: String,
-    /// What it is.
-    pub description: String,
-    /// Its qualified name, such as `power::Battery`.
-    pub type_name: String,
-    /// Whether it is a model or a service.
-    pub kind: ComponentKind,
-    /// All its base models and interfaces.
-    pub implements: Vec<Uuid>,
-    /// Whether it persists data of its own (5.2.9).
-    pub persistent: bool,
-    /// Whether it can be asked to remove its links (5.2.3.4).
-    pub linking: bool,
-}
-
-impl Factory {
-    /// The factory of a plain model with this qualified name.
-    pub fn new(uuid: Uuid, type_name: &str) -> Self {
-        Self {
-            uuid,
-            name: type_name.rsplit("::").next().unwrap_or(type_name).to_owned(),
-            description: String::new(),
-            type_name: type_name.to_owned(),
-            kind: ComponentKind::Model,
-            implements: Vec::new(),
-            persistent: false,
-            linking: false,
-        }
-    }
-}
 
 impl State {
     pub(super) fn add_host_package(&mut self) {

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use smpw_types::{
-    AccessKind, ComponentKind, ComponentState, Direction, Exception, ExceptionKind, FieldFlags, Member, ObjectId,
-    Parameter, PrimitiveKind, TypeId, check_name,
+    AccessKind, Bounds, ComponentKind, ComponentState, Direction, Exception, ExceptionKind, FieldFlags, Member,
+    ObjectId, Parameter, PrimitiveKind, TypeId, check_name,
 };
 
 use super::{Link, Port};
@@ -12,9 +12,7 @@ use crate::Result;
 use crate::backend::{Invokable, Key, Slice};
 use crate::registry::unique_names;
 use crate::state::{Quota, State};
-use crate::tree::{
-    Address, Body, Bounds, Field, Holder, Node, Operation, Place, Property, Role, Route, Sink, Source, Tree,
-};
+use crate::tree::{Address, Body, Field, Holder, Node, Operation, Place, Property, Role, Route, Sink, Source, Tree};
 
 impl State {
     /// Checks that an object lives in the calling sandbox.
