@@ -1,4 +1,7 @@
-/* SMP models in C: a struct and functions. docs/c-models.md is the manual. Clauses are those of ECSS-E-ST-40-07C. */
+/* SMP models in C: a struct and functions. docs/c-models.md is the manual. Clauses are those of ECSS-E-ST-40-07C.
+ *
+ * Names that start with smp_ or SMP_ are the SDK's. A struct may gain members after its last public one, for which 0
+ * changes nothing. */
 #ifndef SMP_H
 #define SMP_H
 
@@ -40,6 +43,7 @@ const smp_exception *smp_catch(const char *name);
 
 /* Types (5.3.10): descriptions of how values lie in memory. They must be static. */
 
+/** A type. */
 typedef struct smp_type smp_type;
 
 /** How a field or a member is published. With none of these it is plain state that everybody sees. */
@@ -77,6 +81,7 @@ typedef struct smp_literal {
     const char *description;
 } smp_literal;
 
+/** What the values of a type are. Only the predefined types are SMP_PRIMITIVE. */
 typedef enum smp_kind {
     SMP_PRIMITIVE,
     SMP_INTEGER,
@@ -127,6 +132,7 @@ extern smp_type smp_char8, smp_bool, smp_int8, smp_uint8, smp_int16, smp_uint16,
 #define SMP_MEMBERS(...) SMP_LIST(members, smp_member, __VA_ARGS__)
 #define SMP_LITERALS(...) SMP_LIST(literals, smp_literal, __VA_ARGS__)
 #define SMP_PARAMETERS(...) SMP_LIST(parameters, smp_parameter, __VA_ARGS__)
+/** The SDK's own. */
 #define SMP_LIST(list, T, ...)                                                                                         \
     .count = sizeof((T[]){__VA_ARGS__}) / sizeof(T), .list = (const T[]) { __VA_ARGS__ }
 
@@ -138,6 +144,7 @@ bool smp_register_type(smp_type *type);
 /** A method of a model. `self` is its struct, or what was given when the feature was added. */
 typedef void smp_method(void *self);
 
+/** A model or a service, and what makes one (5.3.11). */
 typedef struct smp_model {
     /** The size of its struct, which starts as all zeros. */
     size_t size;
@@ -195,6 +202,7 @@ smp_object smp_add_entry_point(const char *name, const char *description, smp_me
 
 /** An event sink. `argument` points to a value of the sink's type. */
 typedef void smp_notify(void *self, const void *argument);
+/** An event source. */
 typedef struct smp_source smp_source;
 
 /** Add a sink and a source (5.2.6). `type` is simple, or NULL for events without an argument. */
@@ -220,8 +228,10 @@ smp_object smp_at(smp_holder *holder, size_t index);
 
 /* Operations and properties (5.2.8). The same static description serves to publish one and to call it. */
 
+/** Which way a parameter's value travels. */
 typedef enum smp_direction { SMP_IN, SMP_OUT, SMP_IN_OUT, SMP_RETURN } smp_direction;
 
+/** A parameter or the return value (5.3.9.2b). The return value stands after all out and in-out parameters. */
 typedef struct smp_parameter {
     const char *name;
     smp_type *type;
@@ -229,6 +239,7 @@ typedef struct smp_parameter {
     const char *description;
 } smp_parameter;
 
+/** An operation (5.3.9.1i). SMP_PARAMETERS fills its last two members. */
 typedef struct smp_operation {
     const char *name, *description;
     /** One of the SMP_VIEW values, or 0. */
@@ -237,6 +248,7 @@ typedef struct smp_operation {
     const smp_parameter *parameters;
 } smp_operation;
 
+/** A property (5.3.9.1j). `view` is as for an operation. */
 typedef struct smp_property {
     const char *name, *description;
     smp_type *type;
@@ -284,8 +296,8 @@ bool smp_emit_global(const char *event);
 
 /** IResolver (5.3.5). A relative path starts at the running model. */
 smp_object smp_resolve(const char *path);
-/** ISimulator::Hold (5.3.7i). */
-bool smp_hold(bool immediate);
+/** ISimulator::Hold (5.3.7i): after this event if `hard`, and otherwise after all events of this instant. */
+bool smp_hold(bool hard);
 
 #ifdef __cplusplus
 }

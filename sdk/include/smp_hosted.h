@@ -1,5 +1,5 @@
 /* What generated glue needs to host a component that is written to the C API of SPEEDS (D2.4.6, section 9).
- * docs/hosted-simulation.md is the manual. */
+ * docs/hosted-simulation.md is the manual. Glue stays as it was generated, so this only grows, as smp.h does. */
 #ifndef SMP_HOSTED_H
 #define SMP_HOSTED_H
 
@@ -30,6 +30,7 @@ typedef struct smp_hosted_event {
     void (*signal_absence)(void *component);
 } smp_hosted_event;
 
+/** ContinuousTimeStep and ContinuousTimeCommit (9.2.9, 9.2.10). */
 typedef void smp_hosted_continuous(void *component, uint64_t now, uint64_t interval, uint64_t *idle, uint64_t *latest);
 
 /** A component type. Its fields lie in a struct of `size` bytes that starts with a pointer for the runtime. */

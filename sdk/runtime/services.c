@@ -63,4 +63,4 @@ smp_object smp_resolve(const char *path) {
     return is ? found : SMP_NONE;
 }
 
-bool smp_hold(bool immediate) { return SMP_LEAVE(simulator_hold, immediate); }
+bool smp_hold(bool hard) { return SMP_LEAVE(simulator_hold, hard); }

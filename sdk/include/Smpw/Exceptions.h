@@ -28,7 +28,7 @@ public:
     const IObject *GetSender() const;
     String8 what() const { return parts.message; }
 
-    /// What Throw and Catch do.
+    /// The SDK's own: what Throw and Catch do.
     void Raise() const;
     static const Exception *Handle();
 

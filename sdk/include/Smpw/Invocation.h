@@ -10,6 +10,7 @@
 
 namespace Smpw {
 
+/// The UUIDs of interfaces or of base models.
 using Uuids = std::initializer_list<Smp::Uuid>;
 
 /// A parameter of an Operation. Without a UUID it has the primitive type of its C++ type. One that the operation can
@@ -157,14 +158,14 @@ template <class T> class Property {
     Smp::Uuid type;
 
     const smp_property &Described() const {
-        if (!about.type) about.type = FindType<T>(about.name, type);
+        if (!about.type) about.type = detail::FindType<T>(about.name, type);
         return about;
     }
 
 public:
     Property(Smp::String8 name, Smp::String8 description, Smp::Uuid type = {},
              Smp::ViewKind view = Smp::ViewKind::VK_All)
-        : about{name, description, nullptr, FlagOf(view)}, type(type) {}
+        : about{name, description, nullptr, detail::FlagOf(view)}, type(type) {}
     Property(const Property &) = delete;
 
     /// Publishes it for the running model. `get()` returns a T and `set(value)` takes one; either may be nullptr.
@@ -207,6 +208,7 @@ template <class P> bool RegisterInterface() {
 
 } // namespace Smpw
 
+/// The SDK's own.
 #define SMPW_JOIN_(a, b) a##b
 #define SMPW_JOIN(a, b) SMPW_JOIN_(a, b)
 

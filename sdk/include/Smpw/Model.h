@@ -102,15 +102,17 @@ protected:
         using Item = std::remove_extent_t<T>;
         static_assert(std::is_arithmetic_v<Item>, "give the UUID of the member's type after the member");
         constexpr bool text = std::is_array_v<T> && std::is_same_v<Item, char>;
-        smp_member field = {name,  text ? &smp_string8 : FindType<Item>(name, {}), 0, sizeof member, description, unit,
-                            flags, text ? 0 : uint32_t(std::extent_v<T>)};
+        smp_member field = {name,        text ? &smp_string8 : detail::FindType<Item>(name, {}),
+                            0,           sizeof member,
+                            description, unit,
+                            flags,       text ? 0 : uint32_t(std::extent_v<T>)};
         smp_add_field(&field, &member);
     }
     /// Likewise, for a member of a registered type.
     template <class T>
     void AddField(Smp::String8 name, Smp::String8 description, T &member, Smp::Uuid type, unsigned flags = 0,
                   Smp::String8 unit = "") {
-        smp_member field = {name, FindType<T>(name, type), 0, 0, description, unit, flags, 0};
+        smp_member field = {name, detail::FindType<T>(name, type), 0, 0, description, unit, flags, 0};
         smp_add_field(&field, &member);
     }
 
@@ -177,7 +179,7 @@ private:
         if constexpr (std::is_void_v<T>)
             return nullptr;
         else
-            return FindType<T>(name, type);
+            return detail::FindType<T>(name, type);
     }
     static Smp::IFailure *MakeFailure(Smp::String8 name, Smp::String8 description, Smp::Bool &failed,
                                       smp_method *changed, void *kept);

@@ -130,6 +130,8 @@ Smp::Publication::ITypeRegistry *TypeRegistry();
 /// Has `add` run before the package's Initialise. Generated code registers its types so.
 bool OnInitialise(void (*add)(Smp::Publication::ITypeRegistry *registry));
 
+namespace detail {
+
 /// The type for a C++ value of `size` bytes: that of the UUID, or without one, the primitive type. It throws and
 /// gives null if there is none that fits.
 smp_type *FindType(Smp::String8 feature, Smp::Uuid uuid, Smp::PrimitiveTypeKind primitive, size_t size);
@@ -140,5 +142,7 @@ template <class T> smp_type *FindType(Smp::String8 feature, Smp::Uuid uuid) {
 
 /// The SMP_VIEW flag of smp.h for a view.
 constexpr unsigned FlagOf(Smp::ViewKind view) { return unsigned(SMP_VIEW_NONE) - unsigned(view); }
+
+} // namespace detail
 
 } // namespace Smpw

@@ -5,6 +5,21 @@
 
 #include <type_traits>
 
+/// The SDK's own. It may change in any release.
+namespace Smpw::detail {
+
+/// Reports text that is not a UUID. In a constant, the call is a compile error.
+void ThisIsNotAUuid(const char *text);
+
+/// The UUID of a primitive type spells its name in its second half.
+constexpr uint64_t Spelling(const char *name) {
+    uint64_t low = 0x2020202020202020;
+    while (*name) low = low << 8 | uint64_t(*name++);
+    return low;
+}
+
+} // namespace Smpw::detail
+
 namespace Smp {
 
 // Table 5-1.
@@ -26,6 +41,7 @@ using Duration = int64_t;
 /// Nanoseconds since 2000-01-01T12:00:00Z.
 using DateTime = int64_t;
 
+/// Table 5-1.
 enum class PrimitiveTypeKind : Int32 {
     PTK_None,
     PTK_Char8,
@@ -44,9 +60,13 @@ enum class PrimitiveTypeKind : Int32 {
     PTK_DateTime,
     PTK_String8
 };
+/// Table 4-2.
 enum class ViewKind : Int32 { VK_None, VK_Debug, VK_Expert, VK_All };
+/// 5.3.9.1j.
 enum class AccessKind : Int32 { AK_ReadWrite, AK_ReadOnly, AK_WriteOnly };
+/// Table 5-2.
 enum class ComponentStateKind : Int32 { CSK_Created, CSK_Publishing, CSK_Configured, CSK_Connected, CSK_Disconnected };
+/// Table 4-1.
 enum class SimulatorStateKind : Int32 {
     SSK_Building,
     SSK_Connecting,
@@ -61,17 +81,18 @@ enum class SimulatorStateKind : Int32 {
 };
 
 namespace Publication {
+/// 5.3.9.2b.
 enum class ParameterDirectionKind : Int32 { PDK_In, PDK_Out, PDK_InOut, PDK_Return };
 }
 
 namespace Services {
+/// An event of the scheduler (5.3.3j) or of the event manager (5.3.4).
 using EventId = Int64;
+/// Table 5-4.
 using LogMessageKind = UInt32;
+/// 5.1.2.
 enum class TimeKind : Int32 { TK_SimulationTime, TK_MissionTime, TK_EpochTime, TK_ZuluTime };
 } // namespace Services
-
-/// Reports text that is not a UUID. In a constant, the call is a compile error.
-void ThisIsNotAUuid(String8 text);
 
 /// 5.1.4.
 struct Uuid {
@@ -94,7 +115,7 @@ struct Uuid {
             char c = text[at], lower = char(c | 0x20);
             int digit = c >= '0' && c <= '9' ? c - '0' : lower >= 'a' && lower <= 'f' ? lower - 'a' + 10 : -1;
             if (at == 36 ? c != 0 : at == 8 || at == 13 || at == 18 || at == 23 ? c != '-' : digit < 0) {
-                ThisIsNotAUuid(text);
+                Smpw::detail::ThisIsNotAUuid(text);
                 return;
             }
             if (digit < 0) continue;
@@ -117,14 +138,9 @@ struct Uuid {
     }
 };
 
-/// The UUIDs of the primitive types, which spell their names.
+/// The UUIDs of the primitive types.
 namespace Uuids {
-constexpr Uuid Spelling(String8 name) {
-    UInt64 low = 0x2020202020202020;
-    while (*name) low = low << 8 | UInt64(*name++);
-    return {0, low};
-}
-#define SMPW_UUID(Name) inline constexpr Uuid Uuid_##Name = Spelling(#Name);
+#define SMPW_UUID(Name) inline constexpr Uuid Uuid_##Name{0, Smpw::detail::Spelling(#Name)};
 // clang-format off
 SMPW_UUID(Void) SMPW_UUID(Char8) SMPW_UUID(Bool) SMPW_UUID(Int8) SMPW_UUID(UInt8) SMPW_UUID(Int16) SMPW_UUID(UInt16)
 SMPW_UUID(Int32) SMPW_UUID(UInt32) SMPW_UUID(Int64) SMPW_UUID(UInt64) SMPW_UUID(Float32) SMPW_UUID(Float64)
@@ -200,13 +216,14 @@ struct AnySimple {
     bool operator==(const AnySimple &other) const;
     bool operator!=(const AnySimple &other) const { return !(*this == other); }
 
-    /// Takes the value of type `has` at `from`, as a `kind`.
+    /// The SDK's own: takes the value of type `has` at `from`, as a `kind`.
     void Set(PrimitiveTypeKind kind, PrimitiveTypeKind has, const void *from);
 
 private:
     static void Convert(PrimitiveTypeKind has, const void *from, PrimitiveTypeKind kind, void *to);
 };
 
+/// The values of a simple array (5.2.11.4).
 using AnySimpleArray = AnySimple *;
 
 } // namespace Smp

@@ -1,6 +1,6 @@
 """SMP models in Python: a class with type hints and decorators. docs/python-models.md is the manual.
 
-Clause numbers are those of ECSS-E-ST-40-07C.
+Clause numbers are those of ECSS-E-ST-40-07C. Names that start with `_` are the SDK's own, and may change.
 """
 
 from . import errors, services

@@ -13,6 +13,7 @@ from smpw_wit.imports import type_registry as registry
 
 from ._values import BoundedText, Enumeration, Handle, Items, Kind, Number, Options, Primitive, String8, Structure
 
+#: These are the primitive types (Table 5-1) that `bool`, `int` (Int64) and `float` (Float64) do not stand for.
 Char8 = Annotated[int, Primitive.CHAR8]
 Int8 = Annotated[int, Primitive.INT8]
 UInt8 = Annotated[int, Primitive.UINT8]

@@ -107,6 +107,7 @@ def found(handle: int | None) -> Object | None:
 
 
 def _find_again(path: str, interface: type | None) -> Any:
+    """Breakpoints name this function and its module, so neither may change."""
     handle = ask(resolver.resolve_absolute, path)
     if handle is None:
         raise errors.CannotRestore(f"the model has kept `{path}`, which is not there")

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ._objects import Object
 
+__all__ = ["SmpError"]
+
 _classes: dict[str, type[SmpError]] = {}
 
 

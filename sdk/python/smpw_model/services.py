@@ -14,7 +14,52 @@ from smpw_wit.imports import event_manager, link_registry, logger, resolver, sch
 from ._host import State, ask, leave, wit_uuid
 from ._objects import Object, found
 
+__all__ = [
+    "EntryPoint",
+    "SECOND",
+    "add_epoch_time_event",
+    "add_immediate_event",
+    "add_init_entry_point",
+    "add_link",
+    "add_mission_time_event",
+    "add_simulation_time_event",
+    "add_zulu_time_event",
+    "create_instance",
+    "current_event",
+    "emit",
+    "epoch_time",
+    "hold",
+    "is_event_scheduled",
+    "link_count",
+    "log",
+    "mission_start_time",
+    "mission_time",
+    "next_event_time",
+    "remove_event",
+    "remove_link",
+    "remove_links",
+    "resolve",
+    "sender",
+    "service",
+    "set_epoch_time",
+    "set_event_count",
+    "set_event_cycle_time",
+    "set_event_epoch_time",
+    "set_event_mission_time",
+    "set_event_simulation_time",
+    "set_event_zulu_time",
+    "set_mission_start_time",
+    "set_mission_time",
+    "set_simulation_time",
+    "simulation_time",
+    "subscribe",
+    "unsubscribe",
+    "zulu_time",
+]
+
+#: Nanoseconds in a second.
 SECOND = 1_000_000_000
+#: What the scheduler and the event manager take as an entry point.
 EntryPoint = Object | Callable[[], None]
 
 
@@ -239,7 +284,7 @@ def add_init_entry_point(entry_point: EntryPoint) -> None:
     ask(simulator.add_init_entry_point, _handle(entry_point))
 
 
-def get_service(name: str) -> Object | None:
+def service(name: str) -> Object | None:
     """ISimulator::GetService (5.3.7s)."""
     return found(ask(simulator.get_service, name))
 

@@ -108,7 +108,7 @@ void AddTypes();
 void RegisterTypes();
 
 inline unsigned FlagsOf(ViewKind view, Bool state, Bool input, Bool output) {
-    return FlagOf(view) | (state ? 0 : SMP_TRANSIENT) | (input ? SMP_INPUT : 0) | (output ? SMP_OUTPUT : 0);
+    return detail::FlagOf(view) | (state ? 0 : SMP_TRANSIENT) | (input ? SMP_INPUT : 0) | (output ? SMP_OUTPUT : 0);
 }
 
 AnySimple FromWit(const wit_types_any_simple_t &value);

@@ -161,7 +161,7 @@ IPublishOperation *IPublication::PublishOperation(String8 name, String8 descript
     for (OpenOperation *other : all)
         if (strcmp(other->operation.name, OrEmpty(name)) == 0) open = other;
     if (!open) all.push_back(open = Owned<OpenOperation>());
-    open->operation = {open->Keep(name), open->Keep(description), FlagOf(view), 0, nullptr};
+    open->operation = {open->Keep(name), open->Keep(description), detail::FlagOf(view), 0, nullptr};
     return open;
 }
 
@@ -199,7 +199,7 @@ void IPublication::PublishProperty(String8 name, String8 description, Uuid type,
         auto *accessors = static_cast<Accessors *>(kept);
         accessors->Serve(accessors->setter, SMP_IN, value);
     };
-    smp_property property = {name, description, kept->type, FlagOf(view)};
+    smp_property property = {name, description, kept->type, detail::FlagOf(view)};
     smp_add_property(&property, smp_running.instance->model->implements,
                      access == AccessKind::AK_WriteOnly ? nullptr : get,
                      access == AccessKind::AK_ReadOnly ? nullptr : set, kept);

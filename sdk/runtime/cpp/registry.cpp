@@ -200,7 +200,7 @@ smp_type *Smpw::LayoutOf(Uuid uuid, String8 feature, String8 exception) {
     return smp_pending ? nullptr : layout;
 }
 
-smp_type *Smpw::FindType(String8 feature, Uuid uuid, PrimitiveTypeKind primitive, size_t size) {
+smp_type *Smpw::detail::FindType(String8 feature, Uuid uuid, PrimitiveTypeKind primitive, size_t size) {
     if (uuid == Uuid() && primitive == PrimitiveTypeKind::PTK_None)
         smp_throw("TypeNotRegistered", "`%s` is not of a primitive type, so it needs the UUID of its type", feature);
     smp_type *type = uuid == Uuid() ? LayoutOf(primitive) : LayoutOf(uuid, feature, "TypeNotRegistered");

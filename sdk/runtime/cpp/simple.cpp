@@ -39,7 +39,7 @@ char *Copy(String8 text) { return smp_copy(OrEmpty(text), strlen(OrEmpty(text)))
 
 } // namespace
 
-void Smp::ThisIsNotAUuid(String8 text) { smp_uuid(text); }
+void Smpw::detail::ThisIsNotAUuid(String8 text) { smp_uuid(text); }
 
 std::string Smpw::TextOf(Uuids uuids) {
     std::string all;
