@@ -8,18 +8,20 @@ use super::{Packages, Rig, assert_near, seconds};
 use crate::support::{Folder, root};
 
 /// The package, as `smpw new` and `smpw build` make it.
-static PACKAGE: LazyLock<PathBuf> = LazyLock::new(|| {
+static PACKAGE: LazyLock<PathBuf> = LazyLock::new(|| build("exported", "'-Werror', '-DSMP_HOSTED_PREVIEW'"));
+
+fn build(name: &str, flags: &str) -> PathBuf {
     let folder = Folder::new();
     for file in fs::read_dir(root().join("tests/hosted/c")).unwrap().map(Result::unwrap) {
         folder.write(&format!("exported/src/{}", file.file_name().display()), fs::read(file.path()).unwrap());
     }
     folder.smpw("new exported --lang speeds --from exported/src/exported.smpcat").ok();
-    folder.edit("exported/smpw-package.toml", "flags = []", "flags = ['-Werror', '-DSMP_HOSTED_PREVIEW']");
+    folder.edit("exported/smpw-package.toml", "flags = []", &format!("flags = [{flags}]"));
     folder.smpw("build exported").ok();
-    let (kept, built) = (PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("exported.wasm"), "exported/exported.wasm");
-    smpw::write_atomically(&kept, &fs::read(folder.path(built)).unwrap()).unwrap();
+    let kept = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}.wasm"));
+    smpw::write_atomically(&kept, &fs::read(folder.path("exported/exported.wasm")).unwrap()).unwrap();
     kept
-});
+}
 
 fn packages() -> Packages {
     Packages::with(Some(PACKAGE.clone()), Isolation::Package, true, OnFault::Stop)
@@ -123,6 +125,17 @@ fn a_component_with_memory_of_its_own_stores_itself_or_is_refused() {
     rig.until(Duration::ZERO);
     let refusal = rig.0.store().unwrap_err().to_string();
     assert!(refusal.contains("/B") && refusal.contains("give it Store and Restore"), "{refusal}");
+}
+
+#[test]
+fn the_first_store_warns_that_static_variables_are_left_out() {
+    let unflagged = Packages::with(Some(build("unflagged", "")), Isolation::Package, true, OnFault::Stop);
+    for (packages, due) in [(unflagged, 1), (packages(), 0)] {
+        let mut rig = packages.rig("Room=Thermostat Hall=Thermostat One=Mixer", "");
+        rig.until(Duration::ZERO);
+        (0..2).for_each(|_| _ = rig.0.store().unwrap());
+        assert_eq!(rig.messages().iter().filter(|message| message.contains("no static")).count(), due);
+    }
 }
 
 #[test]

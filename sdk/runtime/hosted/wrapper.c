@@ -285,6 +285,17 @@ void smp_hosted_delete(void *self) {
     end(NULL);
 }
 
+/* Nothing tells whether a component has static variables. SMP_HOSTED_PREVIEW is its author's word that it has none. */
+static void warn_of_statics(const smp_hosted_type *type) {
+    static smp_buffer warned;
+    if (type->previews) return;
+    for (size_t at = 0; at < warned.size; at += sizeof type)
+        if (memcmp(warned.data + at, &type, sizeof type) == 0) return;
+    memcpy(smp_extend(&warned, sizeof type), &type, sizeof type);
+    smp_log(SMP_WARNING, "breakpoints hold only what its Init has allocated, and no static or global variable; if it "
+                         "has any that change, give it Store and Restore");
+}
+
 void smp_hosted_store(void *self) {
     wrapper *it = *(wrapper **)self;
     uint8_t head[] = {FORMAT, it->component != NULL};
@@ -296,6 +307,7 @@ void smp_hosted_store(void *self) {
         it->type->store(begin(it)->component);
         end(NULL);
     } else if (smp_heap_is_fixed(&it->heap, it->component)) {
+        warn_of_statics(it->type);
         smp_heap_store(&it->heap);
     } else {
         smp_throw("CannotStore",
