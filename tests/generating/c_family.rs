@@ -94,6 +94,26 @@ fn an_awkward_catalogue_builds_and_behaves_in_c() {
 }
 
 #[test]
+fn cpp_members_have_the_visibility_of_the_catalogue() {
+    let folder = Folder::new();
+    let public = |feature: String| feature.replacen(" Name=", " Visibility=\"public\" Name=", 1);
+    let features = [
+        field("hidden", "Smp.Int8"),
+        public(field("shown", "Smp.Int8")),
+        operation("Inner", &[]),
+        public(operation("Outer", &[])),
+    ];
+    folder.write("c.smpcat", catalogue(&[namespace("n", &[ty("Catalogue:Model", "M", &features)])]));
+    folder.smpw("new p --lang cpp --from c.smpcat").ok();
+    let outsider =
+        |body| folder.write("p/src/peek.cpp", format!("#include <n/M.h>\nvoid peek(n::M &m) {{ {body} }}\n"));
+    outsider("m.shown++; m.Outer();");
+    build(&folder, "p");
+    outsider("m.hidden++; m.Inner();");
+    folder.smpw("build p").ends(1, &["'hidden' is a protected member", "'Inner' is a protected member"]);
+}
+
+#[test]
 fn the_users_code_is_kept_and_still_runs() {
     for (language, file, name, level) in
         [("c", "plant_Tank.c", "_Fill", "self->level"), ("cpp", "plant/Tank.cpp", "::_Fill", "level")]

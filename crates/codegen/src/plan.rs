@@ -153,6 +153,8 @@ pub struct About {
     pub description: String,
     /// Whom it is shown to.
     pub view: ViewKind,
+    /// Whether it is visible outside its type. One that states no visibility is not (6.1.3a).
+    pub public: bool,
     /// The names of the comments among its metadata.
     pub comments: Vec<String>,
     /// The qualified name of the base or interface that declares it, if its type does not.

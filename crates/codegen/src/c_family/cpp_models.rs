@@ -47,6 +47,29 @@ struct Class<'p> {
     constructor: String,
 }
 
+/// The members of a class, each under its access specifier (6.1.3). What is private in the catalogue is protected,
+/// since the model's behaviour and the publication of derived models are in derived classes.
+#[derive(Default)]
+struct Members {
+    code: String,
+    public: Option<bool>,
+}
+
+impl Members {
+    fn add(&mut self, public: bool, code: &str) {
+        if code.is_empty() {
+            return;
+        }
+        if self.public.replace(public) != Some(public) {
+            self.code += if self.code.is_empty() { "" } else { "\n" };
+            self.code += if public { "  public:\n" } else { "  protected:\n" };
+            self.code += &indent(code.trim_start_matches('\n'));
+        } else {
+            self.code += &indent(code);
+        }
+    }
+}
+
 pub(super) fn write(spelling: &Spelling, folder: &mut Folder) -> Result<()> {
     let (plan, mut names) = (spelling.plan, MethodNames::new(spelling));
     let (mut includes, mut types, mut code) = (String::new(), String::new(), String::new());
@@ -107,7 +130,11 @@ impl<'p> Spelling<'p> {
         let fresh = class.methods.iter().filter(|it| !inherited.contains_key(&it.key()));
         fresh.map(|it| &it.identifier).collect::<HashSet<_>>().into_iter().for_each(|name| _ = class.taken.claim(name));
 
-        let mut body = format!("{}();\n", item.companion) + &self.constants(item, &model.constants, &mut class.taken);
+        let mut body = Members::default();
+        body.add(true, &format!("{}();\n", item.companion));
+        for constant in &model.constants {
+            body.add(constant.about.public, &self.constants(item, std::slice::from_ref(constant), &mut class.taken));
+        }
         let mut statements = String::new();
         use Kind::*;
         for kind in [Field, EntryPoint, Sink, Source, Container, Reference, Association] {
@@ -126,7 +153,8 @@ impl<'p> Spelling<'p> {
                     format!("{name}{}, {}", quoted(&about.name), quoted(&about.description)),
                 );
                 let (declaration, statement) = self.member(model, &class.methods, (kind, at), &identifier, &named);
-                body += &format!("\n{}{declaration};\n", comment(&about.description));
+                let public = about.public || !matches!(kind, Field | Association);
+                body.add(public, &format!("\n{}{declaration};\n", comment(&about.description)));
                 statements += &statement;
                 class.members.insert((kind, at), (identifier, index));
             }
@@ -160,13 +188,13 @@ impl<'p> Spelling<'p> {
             let overrides =
                 known.is_some() || self.declarations(method) > 0 || matches!(method.role, Role::Standard(_));
             let (before, after) = if overrides { ("", " override") } else { ("virtual ", "") };
-            body += &format!("\n{}{before}{signature}{after}{ending}\n", method.comment());
+            body.add(method.is_public(), &format!("\n{}{before}{signature}{after}{ending}\n", method.comment()));
             let first = || forward.map_or_else(|| self.empty_body(method), |code| indent(&code));
             class.stubs.extend(by_user.then(|| (method.clone(), first())));
         }
         statements += &self.publications(model, item, &class.methods);
         class.constructor = format!("{0}::{0}() {{\n{1}}}", item.companion, indent(&statements));
-        class.header = self.class_header(index, &body);
+        class.header = self.class_header(index, &body.code);
         class
     }
 
@@ -291,7 +319,7 @@ impl<'p> Spelling<'p> {
         types.extend(model.event_sinks.iter().chain(&model.event_sources).filter_map(|it| it.argument));
         types.extend(model.associations.iter().map(|it| it.ty));
         let about = comment(&format!("The features of {}. {}", item.name, model.id.description));
-        let code = format!("{about}class {} : {} {{\n  public:\n{}}};", item.companion, bases.join(", "), indent(body));
+        let code = format!("{about}class {} : {} {{\n{body}}};", item.companion, bases.join(", "));
         self.header(item, &model.id, &types, &files, &code)
     }
 
@@ -319,24 +347,27 @@ impl<'p> Spelling<'p> {
         let found = old.as_deref().map(|text| stubs::class(text, name).ok_or_else(missing)).transpose()?;
         let lacking =
             class.stubs.iter().filter(|(it, _)| !found.as_ref().is_some_and(|(has, _)| has.contains(&*it.identifier)));
-        let (mut declarations, mut definitions, mut added) = (String::new(), String::new(), Vec::new());
+        let (mut declarations, mut definitions, mut added) = (Members::default(), String::new(), Vec::new());
+        if found.is_none() {
+            declarations
+                .add(true, "// Override Configure, Connect or Disconnect, and add members, as the model needs.\n");
+        }
         let defined = stubs::definitions(&stubs::peek(folder, &source)?.unwrap_or_default());
         for (method, body) in lacking {
-            declarations += &format!("    {} override;\n", method.signature(&method.identifier, None));
+            declarations
+                .add(method.is_public(), &format!("{} override;\n", method.signature(&method.identifier, None)));
             added.push(&*method.identifier);
             if !defined.contains(&(name.clone(), method.identifier.clone())) {
                 let signature = method.signature(&format!("{name}::{}", method.identifier), None);
                 definitions += &format!("{}{signature} {{\n{body}}}\n\n", method.comment());
             }
         }
+        let declarations = declarations.code;
         match found {
-            Some((_, end)) => {
-                stubs::add(folder, &header, "", &format!("\n  public:\n{declarations}"), Some(end), &added)?
-            }
+            Some((_, end)) => stubs::add(folder, &header, "", &format!("\n{declarations}"), Some(end), &added)?,
             None => {
-                let own = "    // Override Configure, Connect or Disconnect, and add members, as the model needs.\n";
                 let code = format!(
-                    "{}class {name} : public {} {{\n  public:\n{own}{declarations}}};",
+                    "{}class {name} : public {} {{\n{declarations}}};",
                     comment(&id.description),
                     item.companion
                 );

@@ -72,6 +72,16 @@ impl<'p> Method<'p> {
         }
     }
 
+    /// Whether C++ code outside the model may call it (6.1.4.6b, 6.1.4.7d).
+    pub fn is_public(&self) -> bool {
+        match self.role {
+            Role::Operation(Operation { about, .. })
+            | Role::Getter(Property { about, .. })
+            | Role::Setter(Property { about, .. }) => about.public || !self.interfaces().is_empty(),
+            Role::EntryPoint(_) | Role::Sink(_) | Role::Standard(_) => true,
+        }
+    }
+
     /// `receiver` is the first parameter of a C function.
     pub fn signature(&self, name: &str, receiver: Option<&str>) -> String {
         let own = self.parameters.iter().map(|(ty, name)| declare(ty, name));

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use sha2::{Digest, Sha256};
+use smpw_smdl::model::Visibility;
 use smpw_smdl::model::{Content, Named, TypeKind};
 use smpw_smdl::{Diagnostic, Diagnostics, DocumentId, Documents, FeatureRef, Text, TypeRef, Types};
 use smpw_types::{Uuid, printable};
@@ -134,6 +135,7 @@ impl<'a> Planner<'a> {
             name,
             comments: comments.map(|it| it.named.name.to_string()).collect(),
             description: one_line(&feature.named.description),
+            public: matches!(feature.visibility, Some(Visibility::Public | Visibility::Package)),
             view: feature.view().unwrap_or_default(),
             inherited_from: (feature.owner() != of).then(|| feature.owner().qualified_name()),
         }
