@@ -12,7 +12,7 @@ use crate::python;
 const PORTABLE: [&str; 4] = ["smpw-kernel", "smpw-smdl", "smpw-loader", "smpw-hosted"];
 const STRICTLY: [&str; 6] = ["--release", "--workspace", "--all-targets", "--", "--deny", "warnings"];
 
-/// Checks the conformance matrix and the format, runs clippy, ruff and mypy, and checks the portable crates
+/// Checks the conformance matrix, the model interface and the format, runs clippy, ruff and mypy, and checks the portable crates
 #[derive(clap::Args)]
 pub struct Lint;
 
@@ -20,6 +20,7 @@ impl Lint {
     pub fn run(self) -> Result<()> {
         let (root, guests) = (root(), guest_models());
         crate::matrix::check(&root)?;
+        crate::interface::check(&root)?;
         for (tool, component) in [("fmt", "rustfmt"), ("clippy", "clippy")] {
             if !cargo(&root, &[tool, "--version"]).output()?.status.success() {
                 run(Command::new("rustup").args(["component", "add", component]))?;

@@ -3,6 +3,7 @@
 mod ball;
 mod bench;
 mod guests;
+mod interface;
 mod lint;
 mod matrix;
 mod project;
