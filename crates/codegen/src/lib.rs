@@ -8,7 +8,7 @@ mod embedded;
 mod features;
 mod folder;
 mod language;
-pub mod names;
+mod names;
 pub mod plan;
 mod python;
 mod rust;
