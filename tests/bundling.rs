@@ -6,10 +6,7 @@ use std::{
     process::{Command, Stdio},
 };
 
-use smpw::{
-    Duration, Value,
-    bundle::{self, Trust},
-};
+use smpw::{Duration, Value, bundle::Trust};
 
 use crate::support::{Folder, Output, guest, opener};
 
@@ -224,7 +221,7 @@ fn a_package_that_a_model_loads_must_be_trusted_too() {
     let folder = packed(PLAN);
     folder.smpw("sign rig/blocks.wasm --key a.key").ok();
     folder.write("rig/other.wasm", fs::read(guest("misbehaving")).unwrap());
-    let opener = opener().0.trust(bundle::read_keys([folder.path("a.pub")]).unwrap());
+    let opener = opener().0.trust(Trust::read([folder.path("a.pub")]).unwrap());
     let simulation = opener.open([folder.path("rig")]).unwrap().build().unwrap();
     let error = simulation.simulator().load_library("other").unwrap_err().to_string();
     assert!(error.contains("other.wasm is not trusted"), "{error}");

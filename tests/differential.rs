@@ -1,8 +1,8 @@
 //! Random assemblies and schedules give the same results and logs however they are executed.
 
 use smpw::{
-    Activity, Duration, EventTime, Isolation, ObjectId, ObjectKind, Scenario, Simulation, Simulator, SimulatorState,
-    Value,
+    Duration, EventTime, Isolation, ObjectId, ObjectKind, Scenario, Simulation, Simulator, SimulatorState, Value,
+    internal::Activity,
 };
 
 use crate::support::{Logs, guest, opener};
@@ -140,7 +140,7 @@ fn history((scenario, logs): &(Scenario, Logs), seed: u64, travelling: bool) -> 
 
 fn scenario(batching: bool, isolation: Isolation) -> (Scenario, Logs) {
     let (opener, logs) = opener();
-    let opener = opener.batching(batching).adjust(move |settings| settings.policy.isolation = isolation);
+    let opener = opener.batch(batching).adjust(move |settings| settings.policy.isolation = isolation);
     (opener.open([guest("blocks"), guest("restless")]).unwrap(), logs)
 }
 

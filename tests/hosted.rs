@@ -19,9 +19,8 @@ impl Packages {
     /// `blocks`, `speeds` and `ball`, or with `more` that one in place of the last.
     fn with(more: Option<PathBuf>, isolation: Isolation, batching: bool, on_fault: OnFault) -> Self {
         let (opener, logs) = opener();
-        let opener = opener
-            .batching(batching)
-            .adjust(move |it| (it.policy.isolation, it.policy.on_fault) = (isolation, on_fault));
+        let opener =
+            opener.batch(batching).adjust(move |it| (it.policy.isolation, it.policy.on_fault) = (isolation, on_fault));
         Self(opener.open([guest("blocks"), guest("speeds"), more.unwrap_or_else(|| guest("ball"))]).unwrap(), logs)
     }
 

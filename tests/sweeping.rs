@@ -1,6 +1,6 @@
 //! `smpw sweep`, and campaigns in the library.
 
-use smpw::{Campaign, Factor, Sweep};
+use smpw::{Campaign, Sweep};
 
 use crate::support::{Folder, opener, schedule, table};
 
@@ -160,11 +160,7 @@ fn an_interrupted_or_killed_campaign_resumes() {
 fn a_packed_campaign_needs_no_file_and_the_same_settings() {
     let (rig, (opener, _)) = (Folder::with_rig("[run]\nfor = '3s'\nprint = '/Rig/**'"), opener());
     let scenario = opener.open([rig.path("rig")]).unwrap();
-    let mut sweep = Sweep::of(scenario.plan()).unwrap();
-    sweep.grid.push(Factor {
-        path: "/Rig/Orbit.velocity".into(),
-        values: vec!["[0, 7500, 0]".into(), "[0, 0, 7500]".into()],
-    });
+    let sweep = Sweep::new().grid("/Rig/Orbit.velocity", ["[0, 7500, 0]", "[0, 0, 7500]"]);
     let campaign = Campaign::new(&scenario, sweep).unwrap();
     let packed = campaign.pack().unwrap();
     drop(rig);

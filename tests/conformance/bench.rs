@@ -57,7 +57,7 @@ impl Bench {
         let clock = Arc::new(AtomicI64::new("2030-01-01T00:00:00Z".parse::<DateTime>().unwrap().nanos()));
         let ((opener, logs), reading) = (opener(), clock.clone());
         let scenario = opener
-            .batching(batching)
+            .batch(batching)
             .adjust(move |settings| settings.policy.isolation = isolation)
             .mute(&[])
             .clock(move || DateTime::from_nanos(reading.load(Ordering::Relaxed)))

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use smpw::{
     AnySimple, Bounds, ComponentKind, Direction, Duration, EventTime, Exception, ExceptionKind, Factory, FieldFlags,
-    PrimitiveKind, Transition, Uuid, Value,
+    PrimitiveKind, Uuid, Value, internal::Transition,
 };
 
 use super::{bench::Bench, host::throws};

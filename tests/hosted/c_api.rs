@@ -19,7 +19,7 @@ fn build(name: &str, flags: &str) -> PathBuf {
     folder.edit("exported/smpw-package.toml", "flags = []", &format!("flags = [{flags}]"));
     folder.smpw("build exported").ok();
     let kept = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}.wasm"));
-    smpw::write_atomically(&kept, &fs::read(folder.path("exported/exported.wasm")).unwrap()).unwrap();
+    smpw::internal::write_atomically(&kept, &fs::read(folder.path("exported/exported.wasm")).unwrap()).unwrap();
     kept
 }
 

@@ -129,7 +129,7 @@ def test_an_upload_reaches_no_file_of_the_server(serve, tmp_path):
     )
     manifest += f"[defaults]\nfolders = [{{ host = '{tmp_path}', guest = '/', writable = true }}]"
     scenario = service.upload({**files, "smpw.toml": manifest})
-    assert len(scenario["warnings"]) == 3
+    assert len(scenario["warnings"]) == 2
     service.ask("POST", f"{service.create(scenario)}/run", json={"for": "1s", "record": [COUNT]})
     assert [file.name for file in tmp_path.iterdir()] == ["there.smpasb"]
 

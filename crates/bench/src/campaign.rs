@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
-use smpw::{Assignment, Campaign, Duration, Results, Sweep};
+use smpw::{Campaign, Duration, Results, Sweep};
 
 use crate::report::{Report, Unit};
 use crate::rig::{opener, root};
@@ -15,13 +15,12 @@ const ROUNDS: usize = 7;
 /// The best time of a case, in nanoseconds, for each number of workers. They take turns, to meet the same conditions.
 fn best<const N: usize>(seconds: i64, cases: u64, workers: [usize; N]) -> Result<[f64; N]> {
     let scenario = opener().open([root().join("examples/counter")])?;
-    let mut sweep = Sweep::of(scenario.plan())?;
-    (sweep.duration, sweep.samples) = (Some(Duration::from_secs(seconds)), cases);
-    sweep.random.push(Assignment { path: "/Rig/Gain.u".into(), value: "normal(0, 1)".into() });
+    let sweep =
+        Sweep::new().duration(Duration::from_secs(seconds)).random("/Rig/Gain.u", "normal(0, 1)").samples(cases);
     let (campaign, mut best) = (Campaign::new(&scenario, sweep)?, [f64::INFINITY; N]);
     for _ in 0..ROUNDS {
         for (best, workers) in best.iter_mut().zip(workers) {
-            let (mut results, started) = (Results::new(&campaign, None, None)?, Instant::now());
+            let (mut results, started) = (Results::new(&campaign), Instant::now());
             campaign.run(&mut results, NonZeroUsize::new(workers), |_| ControlFlow::Continue(()))?;
             *best = best.min(started.elapsed().as_nanos() as f64 / cases as f64);
             let counted = results.rows().filter(|row| row.cells[3] == Some((seconds + 1).into())).count();

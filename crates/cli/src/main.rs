@@ -2,6 +2,7 @@
 
 mod commands;
 mod console;
+mod flags;
 mod inputs;
 mod signals;
 

@@ -29,6 +29,7 @@ impl Simulator {
     }
 
     /// `Store` for a model: the environment keeps the breakpoint.
+    #[doc(hidden)]
     pub fn store_file(&self, name: &str) -> Result<()> {
         self.store_with(name, |breakpoint| self.environment.write_breakpoint(name, &breakpoint))
             .map(drop)
@@ -60,6 +61,7 @@ impl Simulator {
     }
 
     /// `Restore` for a model: the environment fetches the breakpoint.
+    #[doc(hidden)]
     pub fn restore_file(&self, name: &str) -> Result<()> {
         self.st().steer("restore a breakpoint")?;
         if self.can_leave_standby() {

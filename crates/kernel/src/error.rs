@@ -34,6 +34,7 @@ impl Error {
 
     /// For an import that cannot throw: an exception becomes the caller's fault.
     #[must_use]
+    #[doc(hidden)]
     pub fn into_breach(self) -> Self {
         match self {
             Self::Exception(exception) => Fault::breach(exception.message()),
@@ -90,6 +91,7 @@ pub struct Fault {
 
 impl Fault {
     /// A fault that the simulator has yet to place.
+    #[doc(hidden)]
     pub fn new(kind: FaultKind, message: impl Into<String>) -> Self {
         Self {
             kind,
@@ -112,6 +114,7 @@ impl Fault {
 
     /// The fault of going beyond the limit that the setting `name` sets.
     #[cold]
+    #[doc(hidden)]
     pub fn limit(what: &str, name: &str, limit: impl fmt::Display) -> Self {
         Self::new(FaultKind::Limit, format!("{what} (the limit `{name}` is {limit})"))
     }

@@ -2,6 +2,9 @@
 //!
 //! The kernel knows no WebAssembly engine, thread, file or clock. It gets models through the traits of
 //! [`backend`], and time and files through an [`Environment`], so that it also runs inside a browser.
+//!
+//! The `smpw` crate hands [`Simulator`] to embedders, so each of its public methods is promised for good, unless it is
+//! `#[doc(hidden)]`. Hide those that only an engine, the loader or a front needs.
 
 pub mod backend;
 mod breakpoint;

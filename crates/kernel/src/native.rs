@@ -70,6 +70,7 @@ impl Simulator {
     /// assert_eq!(sim.get(sim.field(doubler, "value")?)?, 2.0.into());
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    #[doc(hidden)]
     pub fn register_native(
         &self,
         mut factory: Factory,
@@ -83,6 +84,7 @@ impl Simulator {
     }
 
     /// Emits an event of a native model (5.2.6.2d), from one of its closures.
+    #[doc(hidden)]
     pub fn emit_native(&self, source: ObjectId, argument: Option<AnySimple>) -> Result<()> {
         Port(self).emit_event(source, argument)
     }

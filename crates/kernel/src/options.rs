@@ -22,6 +22,7 @@ impl Default for Options {
 
 /// What shares a sandbox.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Isolation {
     /// All instances of a package, as in a shared library.
     #[default]
@@ -32,6 +33,7 @@ pub enum Isolation {
 
 /// What a fault leads to. One that comes before the simulation is connected always stops it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum OnFault {
     /// The simulation is aborted.
     #[default]

@@ -72,6 +72,7 @@ pub struct Simulator {
 
 impl Simulator {
     /// A simulator in Building state, with no packages or models.
+    #[doc(hidden)]
     pub fn new(options: Options, environment: impl Environment + 'static) -> Self {
         let mut state = State {
             logger: Logger::new(&options.muted),

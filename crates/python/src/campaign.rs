@@ -3,7 +3,7 @@
 use std::{num::NonZeroUsize, ops::ControlFlow, path::PathBuf};
 
 use pyo3::{exceptions::PyRuntimeError, prelude::*, types::PyBytes};
-use smpw::{Assignment, Factor, Sweep, Text};
+use smpw::Sweep;
 
 use crate::{
     convert::{duration, raised, to_text},
@@ -24,47 +24,35 @@ struct Design<'py> {
     set: Pairs<'py>,
     cases: Option<PathBuf>,
     grid: Pairs<'py>,
-    random: Pairs<'py>,
-    samples: u64,
-    seed: u64,
-    measure: Option<Vec<String>>,
+    random: Vec<(String, String)>,
+    samples: Option<u64>,
+    seed: Option<u64>,
+    measure: Vec<String>,
     every: Option<String>,
 }
 
-fn assignment((path, value): &(String, Bound<'_, PyAny>)) -> PyResult<Assignment> {
-    Ok(Assignment { path: path.as_str().into(), value: to_text(value)? })
-}
-
-fn factor(pair @ (path, values): &(String, Bound<'_, PyAny>)) -> PyResult<Factor> {
-    if values.extract::<&str>().is_ok() {
-        return Factor::parse(&assignment(pair)?).map_err(|error| raised(values.py(), &error));
-    }
-    let values = values.try_iter()?.map(|value| to_text(&value?)).collect::<PyResult<_>>()?;
-    Ok(Factor { path: path.as_str().into(), values })
-}
-
 impl Design<'_> {
-    fn sweep(self, py: Python<'_>, scenario: &smpw::Scenario) -> PyResult<Sweep> {
-        let (mut plan, failed) = (scenario.plan().clone(), |error| raised(py, &error));
-        let bytes = self.restore.as_ref().and_then(|restore| restore.cast::<PyBytes>().ok());
-        if let Some(restore) = &self.restore {
-            // The breakpoint holds what has become of the scenario's values.
-            plan.set.clear();
-            plan.restore = bytes.is_none().then(|| restore.extract()).transpose()?;
+    fn sweep(self, py: Python<'_>) -> PyResult<Sweep> {
+        let (length, every) = (duration(py, self.duration.as_deref())?, duration(py, self.every.as_deref())?);
+        let mut sweep = Sweep::new().duration(length).every(every).samples(self.samples).seed(self.seed);
+        if let Some(restore) = self.restore {
+            sweep = match restore.cast::<PyBytes>() {
+                Ok(bytes) => sweep.restore(bytes.as_bytes()),
+                Err(_) => sweep.restore_file(restore.extract::<PathBuf>()?),
+            };
         }
-        let mut sweep = Sweep::of(&plan).map_err(failed)?;
-        sweep.breakpoint = bytes.map(|bytes| bytes.as_bytes().to_vec()).or(sweep.breakpoint);
-        sweep.duration = duration(py, self.duration.as_deref())?.or(sweep.duration);
-        sweep.every = duration(py, self.every.as_deref())?.or(sweep.every);
-        sweep.set.extend(self.set.iter().map(assignment).collect::<PyResult<Vec<_>>>()?);
-        sweep.grid = self.grid.iter().map(factor).collect::<PyResult<_>>()?;
-        sweep.random = self.random.iter().map(assignment).collect::<PyResult<_>>()?;
-        sweep.outputs = self.measure.map_or(sweep.outputs, |all| all.into_iter().map(Text::from).collect());
-        (sweep.samples, sweep.seed) = (self.samples, self.seed);
-        if let Some(file) = self.cases {
-            warn(py, &sweep.read_cases(file).map_err(failed)?)?;
+        for (path, value) in &self.set {
+            sweep = sweep.set(path, to_text(value)?);
         }
-        Ok(sweep)
+        for (path, values) in &self.grid {
+            sweep = match values.extract::<&str>() {
+                Ok(list) => sweep.grid_text(path, list).map_err(|error| raised(py, &error))?,
+                Err(_) => sweep.grid(path, values.try_iter()?.map(|it| to_text(&it?)).collect::<PyResult<Vec<_>>>()?),
+            };
+        }
+        sweep = self.cases.into_iter().fold(sweep, Sweep::cases);
+        sweep = self.random.iter().fold(sweep, |sweep, (path, distribution)| sweep.random(path, distribution));
+        Ok(self.measure.iter().fold(sweep, |sweep, what| sweep.measure(what)))
     }
 }
 
@@ -75,13 +63,14 @@ pub struct Campaign(smpw::Campaign);
 impl Campaign {
     #[new]
     fn new(py: Python<'_>, scenario: &Scenario, design: Design<'_>) -> PyResult<Self> {
-        let sweep = design.sweep(py, &scenario.0)?;
-        detached(py, || smpw::Campaign::new(&scenario.0, sweep)).map(Self)
+        let sweep = design.sweep(py)?;
+        let campaign = detached(py, || smpw::Campaign::new(&scenario.0, sweep))?;
+        warn(py, campaign.warnings()).map(|()| Self(campaign))
     }
 
     #[staticmethod]
     fn unpack(py: Python<'_>, packed: &[u8], options: Options) -> PyResult<Self> {
-        let opener = options.opener()?.log(|_| {});
+        let opener = options.opener(py)?.log(|_| {});
         detached(py, || smpw::Campaign::unpack(&opener, packed)).map(Self)
     }
 
@@ -137,7 +126,7 @@ impl Results {
 impl Results {
     #[new]
     fn new(py: Python<'_>, campaign: &Campaign, out: Option<PathBuf>, plot: Option<PathBuf>) -> PyResult<Self> {
-        detached(py, || smpw::Results::new(&campaign.0, out.as_deref(), plot.as_deref())).map(Some).map(Self)
+        detached(py, || smpw::Results::with_files(&campaign.0, out.as_deref(), plot.as_deref())).map(Some).map(Self)
     }
 
     fn missing(&mut self, campaign: &Campaign) -> PyResult<Vec<u64>> {

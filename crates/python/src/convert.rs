@@ -93,9 +93,9 @@ fn nested(object: &Bound<'_, PyAny>, depth: usize) -> PyResult<Value> {
 }
 
 /// A value as `--set` takes it. Text is that already.
-pub fn to_text(object: &Bound<'_, PyAny>) -> PyResult<smpw::Text> {
+pub fn to_text(object: &Bound<'_, PyAny>) -> PyResult<String> {
     Ok(match from_python(object)? {
-        Value::Simple(AnySimple::String8(text)) => text.into(),
-        other => other.to_string().into(),
+        Value::Simple(AnySimple::String8(text)) => text,
+        other => other.to_string(),
     })
 }

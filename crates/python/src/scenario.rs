@@ -3,9 +3,14 @@
 use std::path::PathBuf;
 
 use pyo3::{exceptions::PyValueError, prelude::*};
-use smpw::{Diagnostics, Isolation, OnFault, Opener, Renderer, bundle::Trust};
+use smpw::{
+    Diagnostics, Opener,
+    bundle::Trust,
+    internal::{FAULT_POLICIES, ISOLATIONS, Renderer},
+};
 
 use crate::{
+    convert::raised,
     logs::{self, detached},
     simulation::Simulation,
 };
@@ -19,8 +24,8 @@ pub struct Options {
     trust: Vec<(String, Vec<u8>)>,
     isolate: Option<String>,
     on_fault: Option<String>,
-    confine: bool,
-    strict: bool,
+    confined: Option<bool>,
+    strict: Option<bool>,
     seed: Option<u64>,
     batch: Option<bool>,
 }
@@ -32,24 +37,13 @@ fn choice<T: Copy>(key: &str, word: Option<String>, all: [(&str, T); 2]) -> PyRe
 }
 
 impl Options {
-    pub fn opener(self) -> PyResult<Opener> {
-        let isolation =
-            choice("isolate", self.isolate, [("package", Isolation::Package), ("instance", Isolation::Instance)])?;
-        let on_fault =
-            choice("on_fault", self.on_fault, [("stop", OnFault::Stop), ("quarantine", OnFault::Quarantine)])?;
-        let mut trust = Trust::default();
-        for (name, key) in &self.trust {
-            trust.add_key(name, key).map_err(|cause| PyValueError::new_err(cause.to_string()))?;
-        }
+    pub fn opener(self, py: Python<'_>) -> PyResult<Opener> {
+        let mut trust = Trust::new();
+        self.trust.iter().try_for_each(|(name, key)| trust.add_key(name, key)).map_err(|error| raised(py, &error))?;
         let opener = self.include.into_iter().fold(Opener::new().log(logs::keep).trust(trust), Opener::include);
-        Ok(self.batch.into_iter().fold(opener, Opener::batching).adjust(move |settings| {
-            let (policy, sandbox) = (&mut settings.policy, &mut settings.sandbox);
-            (policy.isolation, policy.on_fault) =
-                (isolation.unwrap_or(policy.isolation), on_fault.unwrap_or(policy.on_fault));
-            policy.confined |= self.confine;
-            sandbox.strict |= self.strict;
-            sandbox.seed = self.seed.unwrap_or(sandbox.seed);
-        }))
+        let opener = opener.isolate(choice("isolate", self.isolate, ISOLATIONS)?);
+        let opener = opener.on_fault(choice("on_fault", self.on_fault, FAULT_POLICIES)?);
+        Ok(opener.confined(self.confined).strict(self.strict).seed(self.seed).batch(self.batch))
     }
 }
 
@@ -65,7 +59,7 @@ pub struct Scenario(pub smpw::Scenario);
 impl Scenario {
     #[new]
     fn new(py: Python<'_>, inputs: Vec<PathBuf>, options: Options) -> PyResult<Self> {
-        let opener = options.opener()?;
+        let opener = options.opener(py)?;
         let scenario = detached(py, || opener.open(inputs))?;
         warn(py, scenario.warnings()).map(|()| Self(scenario))
     }
@@ -75,7 +69,7 @@ impl Scenario {
     }
 
     fn simulation(&self, py: Python<'_>) -> PyResult<Simulation> {
-        let simulation = detached(py, || self.0.prepared())?;
+        let simulation = detached(py, || self.0.simulation())?;
         warn(py, simulation.warnings()).map(|()| Simulation::new(simulation))
     }
 }

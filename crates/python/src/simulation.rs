@@ -150,22 +150,19 @@ impl Simulation {
 
     fn set(&self, py: Python<'_>, path: &str, value: &Bound<'_, PyAny>) -> PyResult<()> {
         let value = from_python(value)?;
-        self.with(py, |simulation| {
-            let object = simulation.find(path)?;
-            Ok(simulation.simulator().set(object, simulation.fitted(object, value)?)?)
-        })
+        self.with(py, |simulation| simulation.set(path, value))
     }
 
     fn force(&self, py: Python<'_>, path: &str, value: Option<&Bound<'_, PyAny>>) -> PyResult<()> {
         let value = value.map(from_python).transpose()?;
-        self.with(py, |simulation| simulation.force(simulation.find(path)?, value))
+        self.with(py, |simulation| simulation.force(path, value))
     }
 
     fn unforce(&self, py: Python<'_>, path: &str) -> PyResult<()> {
-        self.with(py, |simulation| Ok(simulation.simulator().unforce(simulation.find(path)?)?))
+        self.with(py, |simulation| simulation.unforce(path))
     }
 
-    fn call<'py>(
+    fn invoke<'py>(
         &self,
         py: Python<'py>,
         path: &str,
@@ -174,7 +171,7 @@ impl Simulation {
     ) -> PyResult<Bound<'py, PyAny>> {
         let positional = positional.iter().map(from_python).collect::<PyResult<_>>()?;
         let named = named.into_iter().map(|(name, value)| Ok((name, from_python(&value)?))).collect::<PyResult<_>>()?;
-        let results = self.with(py, |simulation| simulation.call(find(simulation, path)?, positional, named))?;
+        let results = self.with(py, |simulation| simulation.invoke_named(path, positional, named))?;
         match &results[..] {
             [] => Ok(py.None().into_bound(py)),
             [(_, only)] => to_python(py, only),

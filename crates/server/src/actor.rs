@@ -179,7 +179,7 @@ struct Actor {
 impl Actor {
     fn live(self, scenario: &Scenario, reply: Reply<()>) {
         FEED.with(|feed| _ = feed.set(self.shared.feed.clone()));
-        let mut simulation = match scenario.prepared() {
+        let mut simulation = match scenario.simulation() {
             Ok(simulation) => simulation,
             Err(error) => return drop(reply.send(Err(error.into()))),
         };

@@ -6,7 +6,7 @@ use std::{
 };
 
 use serde::Serialize;
-use smpw::{Opener, PackageSettings, Renderer, Scenario};
+use smpw::{Opener, PackageSettings, Scenario, internal::Renderer};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use crate::{

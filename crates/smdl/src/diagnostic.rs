@@ -8,6 +8,7 @@ use crate::{Place, Source, limits};
 
 /// How much a finding weighs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum Severity {
     /// The input has one clear meaning, which was taken.
     Warning,
@@ -50,6 +51,7 @@ impl Diagnostic {
 
     /// Gives it a place.
     #[must_use]
+    #[doc(hidden)]
     pub fn at(self, place: &Place) -> Self {
         Self { place: place.clone(), ..self }
     }
@@ -62,12 +64,14 @@ impl Diagnostic {
 
     /// Names the requirement that is broken.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_clause(self, clause: &'static str) -> Self {
         Self { clause: Some(clause), ..self }
     }
 
     /// Adds "did you mean" as the help, if one of `candidates` is close to `name`.
     #[must_use]
+    #[doc(hidden)]
     pub fn suggest<S: AsRef<str>>(self, name: &str, candidates: impl IntoIterator<Item = S>) -> Self {
         match closest(name, candidates) {
             Some(close) => self.with_help(format_args!("did you mean `{}`?", close.as_ref())),
@@ -148,6 +152,7 @@ impl Diagnostics {
     }
 
     /// Whether a suggestion is still worth its search through every name. After many findings it is not.
+    #[doc(hidden)]
     pub fn wants_suggestions(&self) -> bool {
         self.list.len() < 100
     }

@@ -58,6 +58,7 @@ impl Source {
     }
 
     /// The place of a range of bytes, cut to the text and widened to whole characters.
+    #[doc(hidden)]
     pub fn place(&self, range: Range<usize>) -> Place {
         let start = self.text().floor_char_boundary(range.start);
         let end = self.text().ceil_char_boundary(range.end).max(start);
@@ -115,6 +116,7 @@ impl Place {
     }
 
     /// The bytes in the file's text.
+    #[doc(hidden)]
     pub fn span(&self) -> Span {
         self.span
     }
@@ -205,6 +207,7 @@ impl Text {
     }
 
     /// Where it was written.
+    #[doc(hidden)]
     pub fn place(&self) -> &Place {
         &self.place
     }

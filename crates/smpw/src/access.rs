@@ -1,4 +1,4 @@
-//! Values from programs and protocols that have fewer types than SMP.
+//! Values and operations by path, for programs and protocols that have fewer types than SMP.
 
 use smpw_kernel::{Simulator, Value};
 use smpw_smdl::Diagnostic;
@@ -12,8 +12,22 @@ use crate::{
 };
 
 impl Simulation {
+    /// The value of a field, a failure or a property.
+    pub fn get(&self, path: &str) -> Result<Value> {
+        Ok(self.simulator().get(self.find(path)?)?)
+    }
+
+    /// Sets a field, a failure or a property. A value outside the type's range is refused.
+    ///
+    /// Numbers are converted, and are seconds to a duration. Unless the type is text, text is read as `smpw run --set`
+    /// reads it.
+    pub fn set(&self, path: &str, value: impl Into<Value>) -> Result<()> {
+        let object = self.find(path)?;
+        Ok(self.simulator().set(object, self.fitted(object, value.into())?)?)
+    }
+
     /// The values that the patterns [`select`](Self::select), by absolute path. One in quarantine has none.
-    pub fn values(&self, patterns: &[impl AsRef<str>]) -> Result<Vec<(String, Option<Value>)>> {
+    pub fn values(&self, patterns: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Vec<(String, Option<Value>)>> {
         let (simulator, mut values, mut parts) = (self.simulator(), Vec::new(), 0_u64);
         for pattern in patterns {
             for object in self.select(pattern.as_ref())? {
@@ -30,15 +44,15 @@ impl Simulation {
         Ok(values)
     }
 
-    /// Fits a value to an object's type, at any depth: text is read as `--set` reads it unless the type is text, a
-    /// number is seconds to a duration, and a whole float is an integer.
+    /// A value as [`set`](Self::set) takes it for an object's type, at any depth.
+    #[doc(hidden)]
     pub fn fitted(&self, object: ObjectId, value: Value) -> Result<Value> {
         fit(self.simulator(), self.simulator().type_of(object)?, value)
     }
 
-    /// Forces a simple field to a value, which is [`fitted`](Self::fitted), or else freezes it at its present one.
-    pub fn force(&self, field: ObjectId, value: Option<Value>) -> Result<()> {
-        let simulator = self.simulator();
+    /// Forces a simple field to a value, which is taken as by [`set`](Self::set), or else freezes it at its present one.
+    pub fn force(&self, path: &str, value: Option<Value>) -> Result<()> {
+        let (simulator, field) = (self.simulator(), self.find(path)?);
         let Some(value) = value else { return Ok(simulator.freeze(field)?) };
         let (ty, value) = (simulator.type_of(field)?, self.fitted(field, value)?);
         simulator.check_value(ty, &value)?;
@@ -56,15 +70,27 @@ impl Simulation {
         Ok(simulator.force(field, simple.ok_or_else(refusal)?)?)
     }
 
-    /// Executes an entry point, or calls an operation with arguments by position and by name, each
-    /// [`fitted`](Self::fitted). It gives the out, in-out and return parameters with their names.
-    pub fn call(
+    /// Lets a forced field change again.
+    pub fn unforce(&self, path: &str) -> Result<()> {
+        Ok(self.simulator().unforce(self.find(path)?)?)
+    }
+
+    /// Executes an entry point, or calls an operation with a value for each in and in-out parameter, which is taken as
+    /// by [`set`](Self::set). It gives the out and in-out parameters by their names, and the return value as `return`.
+    pub fn invoke(&self, path: &str, arguments: impl IntoIterator<Item = Value>) -> Result<Vec<(String, Value)>> {
+        self.invoke_named(path, arguments.into_iter().collect(), Vec::new())
+    }
+
+    /// The same with arguments by position and then by name.
+    #[doc(hidden)]
+    pub fn invoke_named(
         &self,
-        object: ObjectId,
+        path: &str,
         positional: Vec<Value>,
         mut named: Vec<(String, Value)>,
     ) -> Result<Vec<(String, Value)>> {
         let simulator = self.simulator();
+        let object = simulator.find(ObjectId::SIMULATOR, path, &[ObjectKind::Operation, ObjectKind::EntryPoint])?;
         let (path, is_entry_point) = (simulator.path(object)?, simulator.kind(object)? == ObjectKind::EntryPoint);
         let refuse =
             |cause: String| Error::Exception(ExceptionKind::InvalidParameterCount.with(format!("{path} {cause}")));

@@ -12,8 +12,9 @@ use std::{
 };
 
 use serde::Serialize;
-use smpw_loader::bundle::{Accepted, Error as Refusal, claimed_signer, embed_signature, split_signature};
-pub use smpw_loader::bundle::{Trust, sha256};
+use smpw_loader::bundle::{
+    self as loader, Accepted, Error as Refusal, claimed_signer, embed_signature, split_signature,
+};
 use smpw_smdl::{Diagnostic, limits};
 
 pub use self::{keys::SecretKey, pack::pack};
@@ -25,6 +26,36 @@ pub(crate) const DETACHED: &str = ".minisig";
 impl From<Refusal> for Error {
     fn from(refusal: Refusal) -> Self {
         Diagnostic::error(refusal).into()
+    }
+}
+
+/// The keys and the digests by which code is accepted. An empty one accepts all.
+#[derive(Clone, Debug, Default)]
+pub struct Trust(pub(crate) loader::Trust);
+
+impl Trust {
+    /// An empty one.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The trust in these files of public keys.
+    pub fn read(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
+        let mut trust = Self::new();
+        for file in files {
+            trust.add_key(&file.as_ref().to_string_lossy(), &read(file.as_ref())?)?;
+        }
+        Ok(trust)
+    }
+
+    /// Accepts what a public key has signed. `key` is what its file holds, and `name` is for messages.
+    pub fn add_key(&mut self, name: &str, key: &[u8]) -> Result<()> {
+        Ok(self.0.add_key(name, key)?)
+    }
+
+    /// Accepts the file with this SHA-256, in hexadecimal, whoever has signed it.
+    pub fn pin(&mut self, sha256: &str) -> Result<()> {
+        Ok(self.0.pin(sha256)?)
     }
 }
 
@@ -42,7 +73,7 @@ pub struct Signer {
 
 impl Signer {
     /// Checks a file against `trust`, and tells who has signed it or claims so.
-    pub(crate) fn of(name: &str, bytes: &[u8], detached: Option<&[u8]>, trust: &Trust) -> Result<Option<Self>> {
+    pub(crate) fn of(name: &str, bytes: &[u8], detached: Option<&[u8]>, trust: &loader::Trust) -> Result<Option<Self>> {
         Ok(match trust.check(name, bytes, detached)? {
             Accepted::Signed { key, key_id, comment } => Some(Self { key_id, comment, verified_with: Some(key) }),
             _ => claimed_signer(bytes, detached).map(|(key_id, comment)| Self { key_id, comment, verified_with: None }),
@@ -66,17 +97,8 @@ pub(crate) fn read_detached(file: &Path) -> Result<Option<Vec<u8>>> {
     name.is_file().then(|| read(&name)).transpose()
 }
 
-/// The trust in these files of public keys.
-pub fn read_keys(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Trust> {
-    let mut trust = Trust::default();
-    for file in files {
-        trust.add_key(&file.as_ref().to_string_lossy(), &read(file.as_ref())?)?;
-    }
-    Ok(trust)
-}
-
-/// Checks every byte of a file against the signature in it or beside it.
-pub fn verify(file: &Path, trust: &Trust) -> Result<Option<Signer>> {
+/// Checks every byte of a file against the signature in it or beside it. One that passes by its pin may have no signer.
+pub fn verify(file: &Path, Trust(trust): &Trust) -> Result<Option<Signer>> {
     if trust.is_empty() {
         return Err(Diagnostic::error("there is no key to verify with").into());
     }

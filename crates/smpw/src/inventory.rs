@@ -6,15 +6,12 @@ use std::sync::Arc;
 
 use serde::Serialize;
 use smpw_kernel::{Factory, Link, Simulator};
+use smpw_loader::bundle::sha256;
 use smpw_smdl::Diagnostic;
 use smpw_types::{AccessKind, ComponentKind, Direction, Duration, ObjectId, ObjectKind as Kind};
 
 pub use self::files::BundleEntry;
-use crate::{
-    Error, Result, Scenario, Simulation,
-    bundle::{Signer, sha256},
-    simulation::leaf_count,
-};
+use crate::{Error, Result, Scenario, Simulation, bundle::Signer, simulation::leaf_count};
 
 /// A value of more parts than this is left out.
 const MAX_SHOWN: u64 = 100_000;
@@ -34,7 +31,6 @@ const FEATURES: [Kind; 9] = [
 
 /// Packages, and what has been built of them. Its text is as the models gave it: see [`printable`](crate::printable).
 #[derive(Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Inventory {
     /// The bundles.
     pub bundles: Vec<BundleEntry>,
@@ -50,7 +46,6 @@ pub struct Inventory {
 
 /// The file of a package.
 #[derive(Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct PackageEntry {
     /// The file's name.
     pub file: String,
@@ -76,7 +71,6 @@ pub struct PackageEntry {
 
 /// An implementation in a package.
 #[derive(Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct ModelEntry {
     /// Its qualified name.
     pub name: String,
@@ -90,7 +84,6 @@ pub struct ModelEntry {
 
 /// An instance of a model or a service.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct ComponentEntry {
     /// Its absolute path.
     pub path: String,
@@ -104,7 +97,6 @@ pub struct ComponentEntry {
 
 /// A field, an entry point or any other feature.
 #[derive(Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct FeatureEntry {
     /// Its name.
     pub name: String,
@@ -125,7 +117,6 @@ pub struct FeatureEntry {
 
 /// A link.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct LinkEntry {
     /// `field`, `event` or `interface`.
     pub kind: &'static str,
@@ -137,7 +128,6 @@ pub struct LinkEntry {
 
 /// An event on the scheduler.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct EventEntry {
     /// The path of its entry point or its task.
     pub entry_point: Option<String>,

@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 
 use smpw_kernel::{Fault, Value};
 use smpw_smdl::Diagnostic;
-use smpw_types::{Duration, ExceptionKind, ObjectId, SimulatorState, printable};
+use smpw_types::{Duration, ExceptionKind, ObjectId, printable};
 
 use crate::{
     Csv, Ending, Error, Parquet, Plan, Plot, Progress, Recorder, Result, Run, Scenario, Simulation, Trace,
     output::AtomicFile,
     plan::{Resolved, has_extension},
     run::{instant_is_over, with_time},
+    start::Restore,
 };
 
 /// A simulation that is ready to do what a [`Plan`] says.
@@ -50,9 +51,7 @@ impl Job {
         let trace = plan.trace.as_ref().map(|file| Trace::start(simulation.simulator(), file)).transpose()?;
         scenario.populate(&mut simulation)?;
         simulation.simulator().connect()?;
-        if let Some(file) = &plan.restore {
-            simulation.restore_file(file)?;
-        }
+        plan.start.restore.iter().try_for_each(|restore| restore.apply(&mut simulation))?;
         let mut resolved = plan.apply(&simulation)?;
         if let Some(file) = &plan.store {
             // A long run must not end in finding that its breakpoint cannot be written.
@@ -75,12 +74,7 @@ impl Job {
         if let Some((period, file)) = store_every.zip(store.as_ref()) {
             run = run.store_every(period, file);
         }
-        let ending = match self.simulation.simulator().state() {
-            SimulatorState::Exiting => Ok(Ending::Exited),
-            SimulatorState::Aborting => Ok(Ending::Aborted),
-            _ => self.simulation.run(std::mem::take(&mut run)),
-        };
-        drop(run);
+        let ending = self.simulation.run_unless_ended(run);
         let rows = self.recorder.as_ref().map_or(0, Recorder::rows);
         let recorded = self.recorder.take().map_or(Ok(()), Recorder::finish);
         let report = ending.and_then(|ending| self.conclude(ending, rows));
@@ -116,15 +110,12 @@ fn check_files(scenario: &Scenario, plan: &Plan) -> Result<()> {
     if plan.store_every.is_some() && plan.store.is_none() {
         return Err(Diagnostic::error("periodic breakpoints need a file").with_help("name one with --store").into());
     }
-    for (file, check) in [(&plan.out, Plan::check_out as fn(&Path) -> _), (&plan.plot, Plan::check_plot)] {
-        if let Some((file, Err(needed))) = file.as_ref().map(|file| (file, check(file))) {
-            return refuse(file, &format!("it needs {needed}"));
-        }
-    }
+    Plan::check_formats(plan.out.as_deref(), plan.plot.as_deref())?;
     let outputs: Vec<_> = [&plan.store, &plan.out, &plan.plot, &plan.trace].into_iter().flatten().collect();
     let real = |file: &Path| file.canonicalize().or_else(|_| std::path::absolute(file)).ok();
     for (index, file) in outputs.iter().enumerate() {
-        let restored = plan.restore.as_ref().filter(|_| Some(*file) != plan.store.as_ref());
+        let restored =
+            plan.start.restore.as_ref().and_then(Restore::file).filter(|_| Some(*file) != plan.store.as_ref());
         if scenario.has_read(file) || restored.is_some_and(|restored| real(restored) == real(file)) {
             return refuse(file, "it is an input of this run");
         }
@@ -141,7 +132,7 @@ fn recorder(simulation: &Simulation, plan: &Plan, paths: Resolved, title: &str) 
     }
     let mut recorder = Recorder::new(paths.record, plan.every);
     // The run that stored the breakpoint has recorded its instant, unless it was held in the middle of it.
-    let (now, restored) = (simulation.time(), plan.restore.is_some());
+    let (now, restored) = (simulation.time(), plan.start.restore.is_some());
     let recorded = if instant_is_over(simulation.simulator()) { now } else { now - Duration::from_nanos(1) };
     if restored {
         recorder.skip_to(recorded);

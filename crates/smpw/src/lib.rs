@@ -72,14 +72,12 @@
 //! A [`Campaign`] runs many cases of a scenario on all cores.
 //!
 //! ```
-//! use smpw::{Campaign, Factor, Results, Scenario, Sweep};
+//! use smpw::{Campaign, Results, Scenario, Sweep};
 //!
 //! # std::env::set_current_dir("../..")?;
-//! let scenario = Scenario::open(["examples/counter"])?;
-//! let mut sweep = Sweep::of(scenario.plan())?;
-//! sweep.grid.push(Factor { path: "/Rig/Counter.count".into(), values: vec!["100".into(), "200".into()] });
-//! let campaign = Campaign::new(&scenario, sweep)?;
-//! let mut results = Results::new(&campaign, None, None)?;
+//! let sweep = Sweep::new().grid("/Rig/Counter.count", [100, 200]);
+//! let campaign = Campaign::new(&Scenario::open(["examples/counter"])?, sweep)?;
+//! let mut results = Results::new(&campaign);
 //! campaign.run(&mut results, None, |_| std::ops::ControlFlow::Continue(()))?;
 //!
 //! assert_eq!(campaign.columns()[3].path, "final(/Rig/Counter.count)");
@@ -101,16 +99,19 @@
 //!
 //! # Going further
 //!
-//! - [`Simulation::simulator`] gives the whole SMP interface: forcing, failures, operations and the six services.
+//! - [`Simulation::simulator`] gives the whole SMP interface: the tree of objects, types, links and the six services.
 //! - [`Opener`] confines packages, sets their limits, captures logs, and opens files that are held in memory.
 //! - [`bundle`] packs, signs and verifies what suppliers ship.
-//! - [`Job`] does what `smpw run` does, from a [`Plan`].
 //! - Models that call each other through many sandboxes need a deep stack: see [`with_large_stack`].
+//!
+//! All that these pages show keeps working in later releases. What they hide carries no promise.
 
 mod access;
 pub mod bundle;
 mod campaign;
 mod error;
+#[doc(hidden)]
+pub mod internal;
 mod inventory;
 mod job;
 mod output;
@@ -121,18 +122,17 @@ mod run;
 mod scenario;
 mod select;
 mod simulation;
+mod start;
 mod trace;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use smpw_kernel::{
-    Activity, Bounds, Breakpoint, Environment, Error as SimulatorError, EventTime, Factory, Fault, FaultKind,
-    HoldHandle, Isolation, Limits, Link, LogRecord, Native, OnFault, Options, PathError, Policy, Probe, ScheduledEvent,
-    Simulator, StoredComponent, StoredEvent, Tracer, Value,
-    backend::{PackageInfo, Transition},
+    Bounds, Error as SimulatorError, EventTime, Factory, Fault, FaultKind, Isolation, Limits, Link, LogRecord, OnFault,
+    PathError, Policy, ScheduledEvent, Simulator, Value,
 };
-pub use smpw_sandbox::{Code, Grant, Settings as SandboxSettings};
-pub use smpw_smdl::{Diagnostic, Diagnostics, Place, Severity, Source, Span, Text};
+pub use smpw_sandbox::{Grant, Settings as SandboxSettings};
+pub use smpw_smdl::{Diagnostic, Diagnostics, Place, Severity, Source};
 pub use smpw_types::{
     AccessKind, AnySimple, ComponentKind, ComponentState, DateTime, Direction, DocumentKind, Duration, EventId,
     Exception, ExceptionKind, FieldFlags, GlobalEvent, Literal, LogKind, Member, ObjectId, ObjectKind, Parameter,
@@ -140,20 +140,16 @@ pub use smpw_types::{
     printable,
 };
 
+use crate::internal::{
+    Assignment, BundleEntry, Inventory, PackageEntry, Plan, Renderer, Start, read_breakpoint, write_atomically,
+};
 pub use crate::{
-    campaign::{Campaign, Factor, Results, Row, Status, Sweep},
+    campaign::{Campaign, CaseStatus, Results, Row, Sweep},
     error::{Error, Result},
-    inventory::{
-        BundleEntry, ComponentEntry, EventEntry, FeatureEntry, Inventory, LinkEntry, ModelEntry, PackageEntry,
-    },
-    job::{Job, Report},
-    output::write_atomically,
-    plan::{Assignment, Plan},
     record::{Column, Csv, Parquet, Plot, Recorder, Sink, Table},
-    render::Renderer,
     run::{Ending, Interrupt, Progress, Run},
-    scenario::{Content, Opener, Package, PackageSettings, Scenario},
-    simulation::{Simulation, read_breakpoint},
+    scenario::{Opener, PackageSettings, Scenario},
+    simulation::Simulation,
     trace::Trace,
 };
 

@@ -6,38 +6,19 @@ use smpw_smdl::{Diagnostics, Text};
 use smpw_types::{Duration, ObjectId, ObjectKind};
 
 use crate::{
-    Column, Result, Simulation,
+    Column, Error, Result, Simulation, Start,
     error::{note, warnings_only},
+    start::assign,
 };
 
-/// A value for what a path selects.
-#[derive(Clone, Debug)]
-pub struct Assignment {
-    /// The path, which may hold wildcards.
-    pub path: Text,
-    /// The value, in the form that values print in.
-    pub value: Text,
-}
-
-impl Assignment {
-    /// Splits `PATH=VALUE`, so a line of `--print` can be set again.
-    pub fn parse(text: &Text) -> Option<Self> {
-        let (path, value) = text.split_once('=').filter(|(path, _)| !path.trim().is_empty())?;
-        Some(Self { path: text.with(path.trim()), value: text.with(value.trim()) })
-    }
-}
-
-/// What a [`Job`](crate::Job) does. Each field is the flag of `smpw run` of that name.
-///
-/// A [`Text`] is a string that knows where it was written, so that an error can point there.
+/// What a [`Job`](crate::internal::Job) does. Each field is the flag of `smpw run` of that name.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct Plan {
     /// `--for`: how long to run. Without it, until no event is left.
     pub duration: Option<Duration>,
-    /// The values to set before the run, in order.
-    pub set: Vec<Assignment>,
-    /// The paths whose values are reported after it.
+    /// `--restore` and `--set`.
+    pub start: Start,
+    /// The paths whose values are reported after the run.
     pub print: Vec<Text>,
     /// The paths to record. Without any, `out` and `plot` get every field.
     pub record: Vec<Text>,
@@ -53,8 +34,6 @@ pub struct Plan {
     pub store: Option<PathBuf>,
     /// The time between stores to that file during the run.
     pub store_every: Option<Duration>,
-    /// The file of the breakpoint to start from.
-    pub restore: Option<PathBuf>,
     /// Seconds of simulation time for each second of real time. Without it, as fast as possible.
     pub speed: Option<f64>,
     /// The file of a trace in the Chrome trace format.
@@ -75,6 +54,28 @@ pub(crate) fn has_extension(file: &Path, extensions: &[&str]) -> bool {
 }
 
 impl Plan {
+    /// This one, with all that `given` has in place of its own. Only values are set after its own.
+    #[must_use]
+    pub fn overlaid(self, given: Self) -> Self {
+        let paths = |own, given: Vec<Text>| if given.is_empty() { own } else { given };
+        // Its choice of what to plot was one among other fields.
+        let plot_only = if given.record.is_empty() { self.plot_only } else { Vec::new() };
+        Self {
+            duration: given.duration.or(self.duration),
+            start: self.start.overlaid(given.start),
+            print: paths(self.print, given.print),
+            record: paths(self.record, given.record),
+            every: given.every.or(self.every),
+            out: given.out.or(self.out),
+            plot: given.plot.or(self.plot),
+            plot_only: paths(plot_only, given.plot_only),
+            store: given.store.or(self.store),
+            store_every: given.store_every.or(self.store_every),
+            speed: given.speed.or(self.speed),
+            trace: given.trace.or(self.trace),
+        }
+    }
+
     /// Whether a name will do for `out`, or else what is needed. `-` is standard output.
     pub fn check_out(file: &Path) -> Result<(), &'static str> {
         let valid = has_extension(file, &["csv", "parquet"]) || file == Path::new("-");
@@ -86,14 +87,17 @@ impl Plan {
         if has_extension(file, &["html", "htm", "svg"]) { Ok(()) } else { Err("a name that ends in .html or .svg") }
     }
 
-    pub(crate) fn check(&self, simulation: &Simulation) -> Result<()> {
-        self.apply(simulation).map(drop)
+    /// Refuses a table or a plot of no known format.
+    pub(crate) fn check_formats(out: Option<&Path>, plot: Option<&Path>) -> Result<()> {
+        let refusal = |file, needed| Error::file("write", file)(format!("it needs {needed}"));
+        out.map_or(Ok(()), |file| Self::check_out(file).map_err(|needed| refusal(file, needed)))?;
+        plot.map_or(Ok(()), |file| Self::check_plot(file).map_err(|needed| refusal(file, needed)))
     }
 
     /// Sets the values and resolves the paths. The error names all that are wrong.
     pub(crate) fn apply(&self, simulation: &Simulation) -> Result<Resolved> {
         let (mut findings, mut resolved) = (Diagnostics::new(), Resolved::default());
-        note(&mut findings, simulation.apply(&self.set))?;
+        note(&mut findings, assign(simulation, &self.start.set))?;
         for path in &self.print {
             let labelled = labelled(simulation, path).map_err(|error| error.during("cannot print", path.place()));
             resolved.print.extend(note(&mut findings, labelled)?.into_iter().flatten());
@@ -105,13 +109,11 @@ impl Plan {
         for (index, path) in record.iter().chain(plot_only).enumerate() {
             let columns = simulation.columns([path]).map_err(|error| error.during("cannot record", path.place()));
             let columns = note(&mut findings, columns)?.unwrap_or_default();
-            if index < record.len() {
-                resolved.record.extend(columns);
-            } else if record.is_empty() {
+            if index >= record.len() {
                 resolved.plot.extend(columns.iter().map(|column| column.field));
+            }
+            if index < record.len() || record.is_empty() {
                 resolved.record.extend(columns);
-            } else {
-                resolved.plot.extend(columns.iter().map(|column| column.field));
             }
         }
         let mut seen = std::collections::HashSet::new();
@@ -119,27 +121,6 @@ impl Plan {
         resolved.plot.retain(|field| seen.contains(field));
         warnings_only(findings).map(|_| resolved)
     }
-}
-
-impl Simulation {
-    /// Sets values in order, as `--set` does. The error names all that are wrong.
-    pub fn apply(&self, assignments: &[Assignment]) -> Result<()> {
-        let mut findings = Diagnostics::new();
-        for Assignment { path, value } in assignments {
-            let action = format!("cannot set `{path}`");
-            let set = targets(self, path).map_err(|error| error.during(&action, path.place())).and_then(|all| {
-                let set = all.into_iter().try_for_each(|object| self.set_text(object, value));
-                set.map_err(|error| error.during(&action, value.place()))
-            });
-            note(&mut findings, set)?;
-        }
-        warnings_only(findings).map(drop)
-    }
-}
-
-/// Without a wildcard, a model does not stand for its fields: setting them all is more likely a slip.
-pub(crate) fn targets(simulation: &Simulation, path: &str) -> Result<Vec<ObjectId>> {
-    if path.contains('*') { simulation.select(path) } else { Ok(vec![simulation.find(path)?]) }
 }
 
 /// A path that names one value is printed as it was written, so that a script finds its line.

@@ -23,7 +23,7 @@ pub use self::{
     open::Opener,
     package::{Package, PackageSettings},
 };
-use crate::{BundleEntry, Plan, Result, Simulation, error::warnings_only, lock};
+use crate::{BundleEntry, Plan, Result, Simulation, Start, error::warnings_only, lock};
 
 type Log = Arc<dyn Fn(&LogRecord<'_>) + Send + Sync>;
 type Clock = Arc<dyn Fn() -> crate::DateTime + Send + Sync>;
@@ -72,36 +72,27 @@ impl Scenario {
         Opener::new().open(inputs)
     }
 
-    /// Opens named files that are held in memory, as [`Opener::open_bytes`] does.
-    pub fn from_bytes(files: impl IntoIterator<Item = (impl AsRef<str>, impl Into<Vec<u8>>)>) -> Result<Self> {
-        Opener::new().open_bytes(files)
-    }
-
-    /// A new simulation, connected and in Standby at time zero.
+    /// A new simulation in Standby, after the `restore` and the `set` of its `smpw.toml`: where `smpw run` starts.
     pub fn simulation(&self) -> Result<Simulation> {
-        let mut simulation = self.empty();
-        self.populate(&mut simulation)?;
+        self.started(&self.0.plan.start)
+    }
+
+    pub(crate) fn started(&self, start: &Start) -> Result<Simulation> {
+        let mut simulation = self.build()?;
         simulation.simulator().connect()?;
-        Ok(simulation)
+        start.apply(&mut simulation).map(|()| simulation)
     }
 
-    /// The same after the `restore` and the `set` of its `smpw.toml`, which is where `smpw run` starts.
-    pub fn prepared(&self) -> Result<Simulation> {
-        let mut simulation = self.simulation()?;
-        self.0.plan.restore.as_ref().map(|file| simulation.restore_file(file)).transpose()?;
-        simulation.apply(&self.0.plan.set)?;
-        Ok(simulation)
-    }
-
-    /// A new simulation with its models made and linked, but still in Building state.
+    /// A new simulation with its models made and linked, but still in Building state. Its
+    /// [`Simulator::connect`] brings it to Standby, without the `restore` and the `set` of `smpw.toml`.
     pub fn build(&self) -> Result<Simulation> {
         let mut simulation = self.empty();
         self.populate(&mut simulation)?;
         Ok(simulation)
     }
 
-    /// A simulation with nothing in it yet, for a caller who adds native models or a tracer before
-    /// [`populate`](Self::populate).
+    /// A simulation with nothing in it yet, to be traced or watched before [`populate`](Self::populate).
+    #[doc(hidden)]
     pub fn empty(&self) -> Simulation {
         self.empty_with(self.0.options.clone())
     }
@@ -119,7 +110,7 @@ impl Scenario {
     }
 
     /// Loads the packages and then the documents into a simulation that is in Building state.
-    pub fn populate(&self, simulation: &mut Simulation) -> Result<()> {
+    pub(crate) fn populate(&self, simulation: &mut Simulation) -> Result<()> {
         let Shared { sources, documents: names, parsed, packages, .. } = &*self.0;
         simulation.simulator().load_packages(packages.iter().map(Package::loadable))?;
         let spare = lock(parsed).pop();
@@ -148,6 +139,7 @@ impl Scenario {
 
     /// What each package publishes, as SMDL: the name and the XML of its catalogue, and then of its package document.
     /// One instance of each model is made for it.
+    #[doc(hidden)]
     pub fn catalogues(&self) -> Result<Vec<[(String, String); 2]>> {
         let simulation = self.empty();
         let simulator = simulation.simulator();
@@ -168,16 +160,19 @@ impl Scenario {
     }
 
     /// What its `smpw.toml` says a run does.
+    #[doc(hidden)]
     pub fn plan(&self) -> &Plan {
         &self.0.plan
     }
 
     /// The packages among its inputs.
+    #[doc(hidden)]
     pub fn packages(&self) -> &[Package] {
         &self.0.packages
     }
 
     /// The bundles among its inputs.
+    #[doc(hidden)]
     pub fn bundles(&self) -> &[BundleEntry] {
         &self.0.bundles
     }

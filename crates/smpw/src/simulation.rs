@@ -2,9 +2,9 @@
 
 use std::{collections::HashSet, path::Path};
 
-use smpw_kernel::{Simulator, Value};
+use smpw_kernel::Simulator;
 use smpw_smdl::{Diagnostic, Diagnostics};
-use smpw_types::{Duration, ExceptionKind, Member, ObjectId, ObjectKind, TypeDefinition, TypeId};
+use smpw_types::{Duration, ExceptionKind, Member, ObjectId, ObjectKind, SimulatorState, TypeDefinition, TypeId};
 
 use crate::{
     Column, Ending, Error, Interrupt, Result, Run, scenario::files::read_at_most, select::select, write_atomically,
@@ -24,7 +24,7 @@ pub fn read_breakpoint(file: &Path) -> Result<Vec<u8>> {
     read_at_most(file, MAX_BREAKPOINT).map_err(Error::file("read", file))
 }
 
-/// A simulator with its models. Paths start at the simulator, with or without the first `/`.
+/// A simulator with its models, which a [`Scenario`](crate::Scenario) makes. Paths start at the simulator, with or without the first `/`.
 ///
 /// It can be moved to another thread, but not shared between threads.
 #[derive(Debug)]
@@ -35,8 +35,7 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    /// Wraps a simulator that you have made yourself. [`Scenario`](crate::Scenario) makes the usual ones.
-    pub fn new(simulator: Simulator) -> Self {
+    pub(crate) fn new(simulator: Simulator) -> Self {
         Self { interrupt: Interrupt::new(simulator.hold_handle()), simulator, warnings: Diagnostics::new() }
     }
 
@@ -89,22 +88,6 @@ impl Simulation {
         Ok(columns)
     }
 
-    /// The value at a path.
-    pub fn get(&self, path: &str) -> Result<Value> {
-        Ok(self.simulator.get(self.find(path)?)?)
-    }
-
-    /// Sets the value at a path. Numbers are converted, and one outside the type's range is refused.
-    pub fn set(&self, path: &str, value: impl Into<Value>) -> Result<()> {
-        Ok(self.simulator.set(self.find(path)?, value)?)
-    }
-
-    /// Sets the value of an object from text, in the form that values print in.
-    pub fn set_text(&self, object: ObjectId, text: &str) -> Result<()> {
-        let value = self.simulator.parse_value(self.simulator.type_of(object)?, text)?;
-        Ok(self.simulator.set(object, value)?)
-    }
-
     /// Runs every event up to and including now + `duration`, as fast as it can, and holds.
     pub fn run_for(&mut self, duration: Duration) -> Result<Ending> {
         self.run(Run::new().duration(duration))
@@ -113,6 +96,15 @@ impl Simulation {
     /// Runs from Standby, and holds.
     pub fn run(&mut self, run: Run<'_, '_>) -> Result<Ending> {
         run.execute(self)
+    }
+
+    /// The same, but that a model may have ended the simulation while it was being set up.
+    pub(crate) fn run_unless_ended(&mut self, run: Run<'_, '_>) -> Result<Ending> {
+        match self.simulator.state() {
+            SimulatorState::Exiting => Ok(Ending::Exited),
+            SimulatorState::Aborting => Ok(Ending::Aborted),
+            _ => self.run(run),
+        }
     }
 
     /// What holds a run from another thread.

@@ -36,7 +36,7 @@ impl Arguments {
         }
         for component in components {
             let file = self.out.clone().unwrap_or_else(|| self.folder.join(format!("{}.wasm", component.name)));
-            smpw::write_atomically(&file, &component.bytes)?;
+            smpw::internal::write_atomically(&file, &component.bytes)?;
             tracing::info!("built {} ({})", file.display(), counted(component.bytes.len(), "byte"));
         }
         Ok(Status::Success)

@@ -8,7 +8,7 @@ use std::{
 use clap::Args;
 use smpw::{
     Diagnostic,
-    bundle::{self, SecretKey},
+    bundle::{self, SecretKey, Trust},
     printable,
 };
 
@@ -138,7 +138,7 @@ pub struct Verify {
 
 impl Verify {
     pub fn execute(self, console: &Console) -> smpw::Result<Status> {
-        let (trust, mut status) = (bundle::read_keys(&self.trust)?, Status::Success);
+        let (trust, mut status) = (Trust::read(&self.trust)?, Status::Success);
         for file in &self.files {
             match bundle::verify(file, &trust) {
                 Ok(signer) => {

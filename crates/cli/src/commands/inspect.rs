@@ -10,7 +10,12 @@ use std::{
 
 use clap::Args;
 use serde_json::json;
-use smpw::{BundleEntry, Content, Diagnostic, FeatureEntry, Inventory, PackageEntry, printable, write_atomically};
+use smpw::{
+    Diagnostic,
+    bundle::Trust,
+    internal::{BundleEntry, Content, FeatureEntry, Inventory, ModelEntry, PackageEntry, write_atomically},
+    printable,
+};
 
 use super::bundles::signature;
 use crate::{
@@ -62,7 +67,7 @@ impl Arguments {
         let only_read =
             !self.load && files.iter().all(|file| matches!(content(file), Some(Content::Package | Content::Archive)));
         let inventory = if only_read {
-            Inventory::read_files(files, &smpw::bundle::read_keys(&self.inputs.trust)?)?
+            Inventory::read_files(files, &Trust::read(&self.inputs.trust)?)?
         } else {
             let scenario = self.inputs.open(&self.inputs.opener(console)?, console)?;
             let simulation = scenario.build()?;
@@ -171,7 +176,7 @@ fn write_package(out: &mut dyn Write, package: &PackageEntry, with_features: boo
         }
     }
     write_table(out, "  ", facts.into_iter())?;
-    let row = |model: &smpw::ModelEntry| [format!("model {}", model.name), model.uuid.clone(), cut(&model.description)];
+    let row = |model: &ModelEntry| [format!("model {}", model.name), model.uuid.clone(), cut(&model.description)];
     if !with_features || package.models.iter().all(|model| model.features.is_empty()) {
         return write_table(out, "  ", package.models.iter().map(row));
     }

@@ -3,11 +3,10 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use smpw::{Error, Opener};
 use smpw_codegen::{Change, LANGUAGES, Language, Outcome, plan::Plan};
 
-use crate::{Status, console::Console};
+use crate::{Status, console::Console, flags::choice};
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -22,7 +21,7 @@ pub struct Arguments {
     #[arg(value_name = "DIR")]
     folder: PathBuf,
     /// The language to write the models in [default: that of the package, or rust]
-    #[arg(long = "lang", value_name = "LANGUAGE", value_parser = language())]
+    #[arg(long = "lang", value_name = "LANGUAGE", value_parser = choice(LANGUAGES.iter().map(|it| (it.name(), *it))))]
     language: Option<&'static dyn Language>,
     /// Implement the types of this catalogue or package document; doing so again keeps your code
     #[arg(long, value_name = "CATALOGUE", num_args = 1..)]
@@ -30,11 +29,6 @@ pub struct Arguments {
     /// Look in this folder too for linked catalogues
     #[arg(short = 'I', long, value_name = "DIR", requires = "from")]
     include: Vec<PathBuf>,
-}
-
-fn language() -> impl TypedValueParser<Value = &'static dyn Language> {
-    let named = |name: String| LANGUAGES.iter().copied().find(|language| language.name() == name).ok_or("unknown");
-    PossibleValuesParser::new(LANGUAGES.iter().map(|language| language.name())).try_map(named)
 }
 
 impl Arguments {

@@ -3,12 +3,17 @@
 use std::{path::PathBuf, time::Instant};
 
 use clap::Args;
-use smpw::{Assignment, Duration, Ending, Job, Plan, Report, Text, printable};
+use smpw::{
+    Duration, Ending,
+    internal::{Job, Plan, Report, Restore, Start, Text},
+    printable,
+};
 
 use crate::{
     Status,
     console::{Console, counted, results},
-    inputs::{Inputs, Sandboxes},
+    flags::{Course, Sandboxes, out, period, plot, speed},
+    inputs::Inputs,
     signals,
 };
 
@@ -23,16 +28,13 @@ Examples:
 
 `smpw new demo` and `smpw build demo` make the scenario of these examples.
 A PATH may hold wildcards: `/Sat/Battery.*`, `/Sat/*.temperature`, `/Sat/**`.
-A TIME has a unit: 10s, 0.5ms, 1h30m. Flags win over the scenario's smpw.toml.")]
+A TIME has a unit: 10s, 0.5ms, 1h30m. Without one for the run, it goes on until no event is left.
+Flags win over the scenario's smpw.toml.")]
 pub struct Arguments {
     #[command(flatten)]
     inputs: Inputs,
-    /// Run every event up to and including this much later [default: until no event is left]
-    #[arg(long = "for", value_name = "TIME", value_parser = duration, allow_hyphen_values = true)]
-    duration: Option<Duration>,
-    /// Set a field, a failure or a property before the run
-    #[arg(long, value_name = "PATH=VALUE", value_parser = assignment)]
-    set: Vec<Assignment>,
+    #[command(flatten)]
+    course: Course,
     /// Write `PATH = VALUE` after the run
     #[arg(long, value_name = "PATH")]
     print: Vec<String>,
@@ -65,44 +67,16 @@ pub struct Arguments {
     /// Store it at each multiple of this time too
     #[arg(long, value_name = "TIME", value_parser = period, help_heading = "Breakpoints")]
     store_every: Option<Duration>,
-    /// Start from a breakpoint
-    #[arg(long, value_name = "FILE", help_heading = "Breakpoints")]
-    restore: Option<PathBuf>,
 
     #[command(flatten)]
     sandboxes: Sandboxes,
-}
-
-pub fn duration(text: &str) -> Result<Duration, String> {
-    let duration: Duration = text.parse().map_err(|error| format!("{error}"))?;
-    if duration < Duration::ZERO { Err("it cannot be negative".into()) } else { Ok(duration) }
-}
-
-pub fn period(text: &str) -> Result<Duration, String> {
-    Some(duration(text)?).filter(|period| *period > Duration::ZERO).ok_or_else(|| "it must be above 0".into())
-}
-
-fn speed(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|speed: &f64| *speed > 0.0 && speed.is_finite()).ok_or("it needs a number above 0")
-}
-
-pub fn assignment(text: &str) -> Result<Assignment, &'static str> {
-    Assignment::parse(&text.into()).ok_or("it needs a path, `=` and a value")
-}
-
-pub fn out(name: &str) -> Result<PathBuf, String> {
-    Plan::check_out(name.as_ref()).map(|()| name.into()).map_err(|needed| format!("it needs {needed}"))
-}
-
-pub fn plot(name: &str) -> Result<PathBuf, String> {
-    Plan::check_plot(name.as_ref()).map(|()| name.into()).map_err(|needed| format!("it needs {needed}"))
 }
 
 impl Arguments {
     pub fn execute(self, console: &Console) -> smpw::Result<Status> {
         let interrupt = signals::install();
         let scenario = self.inputs.open(&self.sandboxes.apply(self.inputs.opener(console)?), console)?;
-        let plan = self.laid_over(scenario.plan().clone());
+        let plan = scenario.plan().clone().overlaid(self.into_plan());
         let job = Job::new(&scenario, &plan)?;
         console.findings(job.simulation().warnings());
         interrupt.get_or_init(|| job.simulation().interrupt().clone());
@@ -121,35 +95,14 @@ impl Arguments {
         Ok(status)
     }
 
-    /// A flag replaces what the scenario says, but values are set after the scenario's own.
-    fn laid_over(self, mut plan: Plan) -> Plan {
-        let replace = |paths: &mut Vec<Text>, given: Vec<String>| {
-            if !given.is_empty() {
-                *paths = given.into_iter().map(Text::from).collect();
-            }
-        };
-        if !self.record.is_empty() {
-            // The scenario's choice was one among other fields.
-            plan.plot_only.clear();
-        }
-        if self.restore.is_some() {
-            // The breakpoint holds what has become of the scenario's values, and they would undo that.
-            plan.set.clear();
-        }
-        replace(&mut plan.print, self.print);
-        replace(&mut plan.record, self.record);
-        replace(&mut plan.plot_only, self.plot_only);
-        plan.set.extend(self.set);
-        plan.duration = self.duration.or(plan.duration);
-        plan.speed = self.speed.or(plan.speed);
-        plan.every = self.every.or(plan.every);
-        plan.out = self.out.or(plan.out);
-        plan.plot = self.plot.or(plan.plot);
-        plan.trace = self.trace.or(plan.trace);
-        plan.store = self.store.or(plan.store);
-        plan.store_every = self.store_every.or(plan.store_every);
-        plan.restore = self.restore.or(plan.restore);
-        plan
+    fn into_plan(self) -> Plan {
+        let Self {
+            course: Course { duration, restore, set }, every, out, plot, store, store_every, speed, trace, ..
+        } = self;
+        let [print, record, plot_only] =
+            [self.print, self.record, self.plot_only].map(|paths| paths.into_iter().map(Text::from).collect());
+        let start = Start { restore: restore.map(Restore::File), set };
+        Plan { duration, start, print, record, every, out, plot, plot_only, store, store_every, speed, trace }
     }
 }
 

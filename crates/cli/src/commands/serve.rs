@@ -6,8 +6,7 @@ use clap::{Args, value_parser};
 use smpw::{Diagnostic, Duration};
 use smpw_server::{Limits, Server, new_token};
 
-use super::run::period;
-use crate::{Status, console::results, signals};
+use crate::{Status, console::results, flags::period, signals};
 
 #[derive(Args)]
 #[command(after_help = "\

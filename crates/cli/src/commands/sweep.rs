@@ -12,13 +12,13 @@ use std::{
 };
 
 use clap::Args;
-use smpw::{Assignment, Campaign, Duration, Factor, Job, Plan, Results, Scenario, Sweep, Text, printable};
+use smpw::{Campaign, CaseStatus, Duration, Results, Sweep, internal::Assignment, printable};
 
-use super::run::{assignment, duration, out, period, plot};
 use crate::{
     Status,
     console::{Console, counted, results},
-    inputs::{Inputs, Sandboxes},
+    flags::{Course, Sandboxes, assignment, out, period, plot},
+    inputs::Inputs,
     signals,
 };
 
@@ -34,15 +34,8 @@ With --out, the same command resumes a campaign that was interrupted.")]
 pub struct Arguments {
     #[command(flatten)]
     inputs: Inputs,
-    /// How long each case runs [default: as smpw.toml says]
-    #[arg(long = "for", value_name = "TIME", value_parser = duration, allow_hyphen_values = true)]
-    duration: Option<Duration>,
-    /// Set a value in every case
-    #[arg(long, value_name = "PATH=VALUE", value_parser = assignment)]
-    set: Vec<Assignment>,
-    /// Start every case from a breakpoint
-    #[arg(long, value_name = "FILE")]
-    restore: Option<PathBuf>,
+    #[command(flatten)]
+    course: Course,
     /// How many cases run at once [default: one for each core]
     #[arg(short = 'j', long, value_name = "N")]
     workers: Option<NonZeroUsize>,
@@ -99,36 +92,28 @@ impl Arguments {
             opener = opener.log(|_| {});
         }
         let scenario = self.inputs.open(&opener, console)?;
-        let mut plan = scenario.plan().clone();
-        if self.restore.is_some() {
-            plan.set.clear();
-            plan.restore.clone_from(&self.restore);
-        }
-        plan.set.extend(self.set.iter().cloned());
-        (plan.duration, plan.every) = (self.duration.or(plan.duration), self.every.or(plan.every));
-        let campaign = Campaign::new(&scenario, self.sweep(&plan, console)?)?;
+        let campaign = Campaign::new(&scenario, self.sweep()?)?;
+        console.findings(campaign.warnings());
         match self.case {
-            Some(case) => self.replay(&scenario, plan, &campaign, case),
+            Some(case) => self.replay(&campaign, case),
             None => self.run(&campaign, stopping.get_or_init(AtomicBool::default), console),
         }
     }
 
-    fn sweep(&self, plan: &Plan, console: &Console) -> smpw::Result<Sweep> {
-        let mut sweep = Sweep::of(plan)?;
-        if let Some(file) = &self.cases {
-            console.findings(&sweep.read_cases(file)?);
-        }
-        if !self.measure.is_empty() {
-            sweep.outputs = self.measure.iter().cloned().map(Text::from).collect();
-        }
-        sweep.grid = self.grid.iter().map(Factor::parse).collect::<Result<_, _>>()?;
-        sweep.random.clone_from(&self.random);
-        (sweep.samples, sweep.seed) = (self.samples.unwrap_or(1), self.sandboxes.seed.unwrap_or(0));
-        Ok(sweep)
+    fn sweep(&self) -> smpw::Result<Sweep> {
+        let Course { duration, restore, set } = &self.course;
+        let mut sweep =
+            Sweep::new().duration(*duration).every(self.every).samples(self.samples).seed(self.sandboxes.seed);
+        sweep = restore.iter().fold(sweep, Sweep::restore_file);
+        sweep = self.cases.iter().fold(sweep, Sweep::cases);
+        sweep = set.iter().fold(sweep, |sweep, it| sweep.set(&it.path, &it.value));
+        sweep = self.random.iter().fold(sweep, |sweep, it| sweep.random(&it.path, &it.value));
+        sweep = self.measure.iter().fold(sweep, |sweep, what| sweep.measure(what));
+        self.grid.iter().try_fold(sweep, |sweep, it| sweep.grid_text(&it.path, &it.value))
     }
 
     fn run(&self, campaign: &Campaign, stopping: &AtomicBool, console: &Console) -> smpw::Result<Status> {
-        let mut results = Results::new(campaign, Some(&self.out), self.plot.as_deref())?;
+        let mut results = Results::with_files(campaign, Some(&self.out), self.plot.as_deref())?;
         let (count, resumed, started) = (campaign.count(), results.done(), Instant::now());
         if resumed > 0 {
             tracing::info!("resuming: {resumed} of {count} cases are done");
@@ -148,8 +133,7 @@ impl Arguments {
         }
         results.finish()?;
 
-        let tallies = smpw::Status::ALL.iter().map(|status| (results.tally(*status), status)).filter(|it| it.0 > 0);
-        let tallies: Vec<_> = tallies.map(|(count, status)| format!("{count} {status}")).collect();
+        let tallies: Vec<_> = results.tally().map(|(status, count)| format!("{count} {status}")).collect();
         let seconds = started.elapsed().as_secs_f64();
         tracing::info!(
             "ran {} in {seconds:.2}s of real time: {}",
@@ -164,7 +148,7 @@ impl Arguments {
         Ok(Status::Success)
     }
 
-    fn replay(&self, scenario: &Scenario, mut plan: Plan, campaign: &Campaign, case: u64) -> smpw::Result<Status> {
+    fn replay(&self, campaign: &Campaign, case: u64) -> smpw::Result<Status> {
         let row = campaign.run_case(case)?;
         results(|out| {
             campaign.columns().iter().zip(&row.cells).try_for_each(|(column, cell)| {
@@ -174,14 +158,11 @@ impl Arguments {
             })
         })?;
         if self.case_out.is_some() || self.case_plot.is_some() {
-            plan.set = campaign.assignments(case)?;
-            (plan.out, plan.plot) = (self.case_out.clone(), self.case_plot.clone());
-            (plan.store, plan.store_every, plan.trace, plan.speed) = (None, None, None, None);
-            Job::new(scenario, &plan)?.run(|_| {})?;
+            campaign.replay(case, self.case_out.clone(), self.case_plot.clone())?.run(|_| {})?;
         }
         Ok(match row.status {
-            smpw::Status::Fault | smpw::Status::Aborted => Status::Fault,
-            smpw::Status::Refused => Status::BadInput,
+            CaseStatus::Fault | CaseStatus::Aborted => Status::Fault,
+            CaseStatus::Refused => Status::BadInput,
             _ => Status::Success,
         })
     }

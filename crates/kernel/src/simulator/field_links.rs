@@ -99,6 +99,7 @@ impl Simulator {
     }
 
     /// Copies an output's value to an input once, without linking them (4.6.3.3).
+    #[doc(hidden)]
     pub fn transfer(&self, output: ObjectId, input: ObjectId) -> Result<()> {
         self.st().check_transfer(output, input)?;
         self.copy(output, input)

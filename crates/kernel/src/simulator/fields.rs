@@ -248,12 +248,14 @@ impl Simulator {
     }
 
     /// The packed value of a field, as `wit/types.wit` defines it.
+    #[doc(hidden)]
     pub fn read(&self, field: ObjectId) -> Result<Vec<u8>> {
         self.st().field(field)?;
         self.read_field(field)
     }
 
     /// Sets a field from its packed value.
+    #[doc(hidden)]
     pub fn write(&self, field: ObjectId, data: &mut [u8]) -> Result<()> {
         let state = self.st();
         state.types.sanitise([state.field(field)?.ty], data).map_err(|cause| state.invalid_value(field, cause))?;

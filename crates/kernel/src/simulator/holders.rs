@@ -239,6 +239,7 @@ impl Simulator {
     }
 
     /// The containers and references that hold fewer components than their lower bound (5.2.4.2h, 5.2.5.2g).
+    #[doc(hidden)]
     pub fn unmet_bounds(&self) -> Vec<ObjectId> {
         let tree = &self.st().tree;
         let unmet = |id: &ObjectId| matches!(&tree[*id].body, Body::Holder(holder) if holder.members.len() < holder.bounds.lower as usize);

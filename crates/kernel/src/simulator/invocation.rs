@@ -173,6 +173,7 @@ impl Simulator {
     }
 
     /// Finds an operation, and checks that it takes parameters of these or equivalent types (5.2.8.1d).
+    #[doc(hidden)]
     pub fn bind_operation(
         &self,
         component: ObjectId,
@@ -219,6 +220,7 @@ impl Simulator {
     }
 
     /// Calls an operation with packed arguments, as `wit/types.wit` defines them, and leaves its results in their place.
+    #[doc(hidden)]
     pub fn invoke_packed(&self, operation: ObjectId, data: &mut Vec<u8>) -> Result<()> {
         let state = self.st();
         state.types.sanitise(state.operation(operation)?.types(Direction::is_argument), data).map_err(|cause| {
@@ -257,6 +259,7 @@ impl Simulator {
     }
 
     /// Calls a property's getter, for a packed value.
+    #[doc(hidden)]
     pub fn get_property_packed(&self, property: ObjectId) -> Result<Vec<u8>> {
         let (address, ty) =
             self.st().property(property, Some(AccessKind::WriteOnly)).map(|entry| (entry.address, entry.ty))?;
@@ -271,6 +274,7 @@ impl Simulator {
     }
 
     /// Calls a property's setter with a packed value.
+    #[doc(hidden)]
     pub fn set_property_packed(&self, property: ObjectId, data: &mut [u8]) -> Result<()> {
         let state = self.st();
         let ty = state.property(property, Some(AccessKind::ReadOnly))?.ty;

@@ -90,6 +90,7 @@ impl Simulator {
 
     /// Whether messages of a kind are dropped.
     #[inline]
+    #[doc(hidden)]
     pub fn is_muted(&self, kind: LogKind) -> bool {
         self.st().logger.is_muted(kind)
     }

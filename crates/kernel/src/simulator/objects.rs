@@ -60,6 +60,7 @@ impl Simulator {
     }
 
     /// The interfaces through which a reference reaches an operation or a property. Other objects have none.
+    #[doc(hidden)]
     pub fn interfaces_of(&self, object: ObjectId) -> Result<Vec<Uuid>> {
         Ok(match &self.st().see(object)?.body {
             Body::Operation(operation) => operation.interfaces.to_vec(),

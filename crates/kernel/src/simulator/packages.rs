@@ -93,6 +93,7 @@ impl State {
 impl Simulator {
     /// Loads packages, and initialises each after those it depends on (5.3.7ee, 6.2.3h).
     /// Code that is loaded already is passed over (6.2.3i).
+    #[doc(hidden)]
     pub fn load_packages(&self, packages: impl IntoIterator<Item = (Box<dyn Package>, Policy)>) -> Result<()> {
         let before = self.st().packages.len();
         self.start_packages(packages).map_err(|error| {
@@ -298,6 +299,7 @@ impl Simulator {
     }
 
     /// What each loaded package says of itself, in the order they were loaded in.
+    #[doc(hidden)]
     pub fn packages(&self) -> Vec<PackageInfo> {
         self.st().loaded().map(|(_, package)| package.info.clone()).collect()
     }
@@ -316,6 +318,7 @@ impl Simulator {
     }
 
     /// The name of the package that registered a factory.
+    #[doc(hidden)]
     pub fn package_of(&self, factory: Uuid) -> Option<String> {
         let state = self.st();
         let package = state.factories[state.find_factory(factory)? as usize].1;

@@ -121,6 +121,7 @@ impl State {
 impl Simulator {
     /// Shows a tracer every event, transfer, notification and call from now on, and returns the one
     /// before it. While there is one, nothing is batched. It is refused to a model.
+    #[doc(hidden)]
     pub fn set_tracer(&self, tracer: Option<Box<dyn Tracer>>) -> Option<Box<dyn Tracer>> {
         let mut state = self.st();
         if state.frame.depth > 0 || state.driving {

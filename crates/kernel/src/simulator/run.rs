@@ -70,12 +70,14 @@ impl Simulator {
     }
 
     /// A handle that holds this simulation from elsewhere.
+    #[doc(hidden)]
     pub fn hold_handle(&self) -> HoldHandle {
         self.hold.clone()
     }
 
     /// Runs every event up to and including now + `duration`, then holds. It ends sooner if the
     /// simulation is held, or leaves Executing in another way.
+    #[doc(hidden)]
     pub fn run_for(&self, duration: Duration) -> Result<()> {
         let until = self.simulation_time() + duration;
         self.run()?;

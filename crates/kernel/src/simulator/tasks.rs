@@ -145,6 +145,7 @@ impl State {
 impl Simulator {
     /// Makes an entry point of the scheduler service that performs `activities` in order, as one event.
     /// If the name is taken, it gets a number. An activity whose object has been deleted is passed over.
+    #[doc(hidden)]
     pub fn add_task(&self, name: &str, description: &str, activities: &[Activity]) -> Result<ObjectId> {
         let mut state = self.st();
         state.steer("add a task")?;
@@ -173,6 +174,7 @@ impl Simulator {
     }
 
     /// Checks an activity as [`add_task`](Self::add_task) would.
+    #[doc(hidden)]
     pub fn check_activity(&self, activity: &Activity) -> Result<()> {
         self.st().prepare(activity).map(drop)
     }

@@ -10,6 +10,7 @@ use crate::{Result, Value};
 
 impl Simulator {
     /// Registers a type (5.3.10.1e to k). One with the nil UUID is anonymous.
+    #[doc(hidden)]
     pub fn add_type(&self, ty: Type) -> Result<TypeId> {
         let mut state = self.st();
         let known = state.types.len();

@@ -34,8 +34,8 @@ class Campaign:
         samples: int | None = None,
         seed: int | None = None,
         set: Mapping[str, object] | None = None,
-        restore: bytes | File | None = None,
-        measure: str | Iterable[str] | None = None,
+        restore: bytes | bytearray | memoryview | File | None = None,
+        measure: str | Iterable[str] = (),
         every: Time | None = None,
     ) -> None:
         if bool(random) != (samples is not None):
@@ -46,11 +46,11 @@ class Campaign:
             "grid": list((grid or {}).items()),
             "cases": cases,
             "random": list((random or {}).items()),
-            "samples": 1 if samples is None else samples,
-            "seed": seed or 0,
+            "samples": samples,
+            "seed": seed,
             "set": list((set or {}).items()),
-            "restore": restore,
-            "measure": None if measure is None else listed(measure),
+            "restore": bytes(restore) if isinstance(restore, bytearray | memoryview) else restore,
+            "measure": listed(measure),
             "every": time_text(every),
         }
         self._native = _native.Campaign(self._scenario._native, design)

@@ -17,7 +17,8 @@ def _files(files: File | Iterable[File]) -> list[File]:
 class Scenario:
     """A folder with a smpw.toml, that file, or any mix of bundles, packages and SMDL documents.
 
-    It makes any number of independent simulations. The keywords are the flags of `smpw run`, and win over smpw.toml.
+    It makes any number of independent simulations. The keywords are the flags of `smpw run`, and win over smpw.toml
+    unless they are None.
     """
 
     def __init__(
@@ -27,8 +28,8 @@ class Scenario:
         trust: File | Iterable[File] = (),
         isolate: Literal["package", "instance"] | None = None,
         on_fault: Literal["stop", "quarantine"] | None = None,
-        confine: bool = False,
-        strict: bool = False,
+        confined: bool | None = None,
+        strict: bool | None = None,
         seed: int | None = None,
         batch: bool | None = None,
     ) -> None:
@@ -39,7 +40,7 @@ class Scenario:
             "trust": [(str(key), Path(key).read_bytes()) for key in _files(trust)],
             "isolate": isolate,
             "on_fault": on_fault,
-            "confine": confine,
+            "confined": confined,
             "strict": strict,
             "seed": seed,
             "batch": batch,

@@ -94,7 +94,7 @@ class Operation:
         self.__doc__ = native.description(path)
 
     def __call__(self, /, *positional: object, **named: object) -> Any:
-        return self._native.call(self._path, positional, list(named.items()))
+        return self._native.invoke(self._path, positional, list(named.items()))
 
     def __repr__(self) -> str:
         return f"<smpw.Operation {self._path}>"

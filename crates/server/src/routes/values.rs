@@ -7,7 +7,7 @@ use axum::{
 };
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
-use smpw::{Inventory, ObjectId, ObjectKind, Simulation};
+use smpw::{Simulation, internal::Inventory};
 
 use super::{Addressed, Shared};
 use crate::{
@@ -65,9 +65,7 @@ pub async fn write(Addressed(simulation): Addressed, Json(body): Json<Vec<Writin
 pub async fn invoke(Addressed(simulation): Addressed, Json(body): Json<Invocation>) -> Answer<Json<Value>> {
     let arguments = json::named(body.arguments)?;
     let invoke = move |simulation: &Simulation| {
-        let kinds = [ObjectKind::Operation, ObjectKind::EntryPoint];
-        let object = simulation.simulator().find(ObjectId::SIMULATOR, &body.path, &kinds)?;
-        let results = simulation.call(object, Vec::new(), arguments)?;
+        let results = simulation.invoke_named(&body.path, Vec::new(), arguments)?;
         Ok(json::of(smpw::Value::Structure(results)))
     };
     simulation.access(invoke).await.map(Json)

@@ -106,7 +106,7 @@ impl SecretKey {
     }
 
     /// The file of its public key.
-    pub fn public_text(&self) -> String {
+    pub(super) fn public_text(&self) -> String {
         let key = base64(&[ED25519, &self.number, &self.pair.pk[..]]);
         format!("untrusted comment: minisign public key {}\n{key}\n", self.id())
     }
@@ -124,7 +124,7 @@ impl SecretKey {
     }
 
     /// A detached signature of the bytes and of the comment. The same input gives the same signature.
-    pub fn sign(&self, bytes: &[u8], comment: &str) -> Result<String> {
+    pub(super) fn sign(&self, bytes: &[u8], comment: &str) -> Result<String> {
         if comment.len() > MAX_COMMENT || comment.contains(char::is_control) {
             return Err(Diagnostic::error(format_args!("a comment is one line of at most {MAX_COMMENT} bytes")).into());
         }

@@ -4,19 +4,21 @@ use std::fmt;
 
 use smpw_kernel::Fault;
 use smpw_smdl::{Diagnostic, Text};
-use smpw_types::{AnySimple, Duration, ExceptionKind, SimulatorState};
+use smpw_types::{AnySimple, Duration, ExceptionKind};
 
 use super::{
     Campaign,
     columns::{Statistic, flatten},
-    start,
 };
-use crate::{Assignment, Column, Ending, Error, Interrupt, Recorder, Result, Run, Simulation, Sink, plan::targets};
+use crate::{
+    Assignment, Column, Ending, Error, Interrupt, Recorder, Result, Run, Simulation, Sink,
+    start::{assign, targets},
+};
 
 /// How a case ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Status {
+pub enum CaseStatus {
     /// It ran for its whole duration.
     Ok,
     /// A model held the simulation.
@@ -33,14 +35,13 @@ pub enum Status {
     Refused,
 }
 
-impl Status {
-    /// All of them.
-    pub const ALL: &[Self] =
+impl CaseStatus {
+    pub(super) const ALL: &[Self] =
         &[Self::Ok, Self::Held, Self::Exited, Self::Quarantine, Self::Aborted, Self::Fault, Self::Refused];
 }
 
 /// The word in the column `status`.
-impl fmt::Display for Status {
+impl fmt::Display for CaseStatus {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&format!("{self:?}").to_lowercase())
     }
@@ -53,13 +54,14 @@ pub struct Row {
     /// Its number.
     pub case: u64,
     /// How it ended.
-    pub status: Status,
+    pub status: CaseStatus,
     /// One cell for each of [`Campaign::columns`]. What could not be read has no value.
     pub cells: Vec<Option<AnySimple>>,
 }
 
 impl Row {
     /// The row as bytes, which [`Results::add`](super::Results::add) takes in any process that has the campaign.
+    #[doc(hidden)]
     pub fn pack(&self) -> Vec<u8> {
         let mut bytes = self.case.to_le_bytes().to_vec();
         bytes.push(self.status as u8);
@@ -72,7 +74,7 @@ impl Row {
 
     pub(super) fn unpack(columns: &[Column], bytes: &[u8]) -> Option<Self> {
         let (case, mut rest) = bytes.split_first_chunk()?;
-        let status = *Status::ALL.get(usize::from(*rest.split_off_first()?))?;
+        let status = *CaseStatus::ALL.get(usize::from(*rest.split_off_first()?))?;
         let cell = |column: &Column| match rest.split_off_first()? {
             0 => Some(None),
             _ => column.kind.unpack(&mut rest).map(Some),
@@ -115,13 +117,13 @@ impl Campaign {
         }
         let (status, message) = match ending {
             Ok(Ending::Interrupted) => return Ok(None),
-            Ok(Ending::Aborted) => (Status::Aborted, None),
-            Ok(_) if !findings.faults.is_empty() => (Status::Quarantine, Some(findings.faults[0].to_string())),
-            Ok(Ending::Held) => (Status::Held, None),
-            Ok(Ending::Exited) => (Status::Exited, None),
-            Ok(_) => (Status::Ok, None),
-            Err(Error::Fault(fault)) => (Status::Fault, Some(fault.to_string())),
-            Err(error) => (Status::Refused, error.into_findings().first().map(|first| first.message.clone())),
+            Ok(Ending::Aborted) => (CaseStatus::Aborted, None),
+            Ok(_) if !findings.faults.is_empty() => (CaseStatus::Quarantine, Some(findings.faults[0].to_string())),
+            Ok(Ending::Held) => (CaseStatus::Held, None),
+            Ok(Ending::Exited) => (CaseStatus::Exited, None),
+            Ok(_) => (CaseStatus::Ok, None),
+            Err(Error::Fault(fault)) => (CaseStatus::Fault, Some(fault.to_string())),
+            Err(error) => (CaseStatus::Refused, error.into_findings().first().map(|first| first.message.clone())),
         };
         let (inputs, outputs) = self.spans();
         let mut cells = vec![Some((case as i64).into())];
@@ -142,22 +144,18 @@ impl Campaign {
     fn perform(&self, simulation: &mut Simulation, values: &[Option<Text>], findings: &mut Findings) -> Result<Ending> {
         self.scenario.populate(simulation)?;
         simulation.simulator().connect()?;
-        start(simulation, &self.sweep)?;
+        self.terms.start().apply(simulation)?;
         self.vary(simulation, values, &mut findings.inputs)?;
 
         let sampled = self.outputs.iter().filter(|output| output.statistic != Statistic::Final);
         let mut summaries = Summaries(sampled.clone().map(|output| Summary::new(output.statistic)).collect());
         let column = |path: &str| Column::of(simulation.simulator(), simulation.find(path)?);
         let columns: Vec<_> = sampled.map(|output| column(&output.path)).collect::<Result<_>>()?;
-        let mut recorder = (!columns.is_empty()).then(|| Recorder::new(columns, self.sweep.every));
+        let mut recorder = (!columns.is_empty()).then(|| Recorder::new(columns, self.terms.every));
         if let Some(recorder) = &mut recorder {
             recorder.add(&mut summaries);
         }
-        let ending = match simulation.simulator().state() {
-            SimulatorState::Exiting => Ending::Exited,
-            SimulatorState::Aborting => Ending::Aborted,
-            _ => simulation.run(Run::new().duration(self.sweep.duration).record(recorder.as_mut()))?,
-        };
+        let ending = simulation.run_unless_ended(Run::new().duration(self.terms.duration).record(recorder.as_mut()))?;
         drop(recorder);
 
         let mut summaries = summaries.0.into_iter();
@@ -182,7 +180,7 @@ impl Campaign {
         let mut outcome = Ok(());
         for (input, value) in self.inputs.iter().zip(values) {
             if let (Some(value), Ok(())) = (value, &outcome) {
-                outcome = simulation.apply(&[Assignment { path: input.path.clone(), value: value.clone() }]);
+                outcome = assign(simulation, &[Assignment { path: input.path.clone(), value: value.clone() }]);
             }
             let end = cells.len() + input.columns.len();
             if let Some((value, kind)) = value.as_ref().zip(input.kind.filter(|_| input.columns[0].is_number())) {

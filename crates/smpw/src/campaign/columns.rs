@@ -7,7 +7,7 @@ use smpw_smdl::{Diagnostic, Text};
 use smpw_types::{AccessKind, AnySimple, Duration, ObjectId, ObjectKind, PrimitiveKind, TypeId};
 
 use super::Campaign;
-use crate::{Column, Result, Simulation, plan::targets};
+use crate::{Column, Result, Simulation, start::targets};
 
 /// A path that the campaign varies.
 #[derive(Debug)]

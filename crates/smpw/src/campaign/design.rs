@@ -7,7 +7,7 @@ use smpw_smdl::{Diagnostic, Diagnostics, Text};
 use smpw_types::Duration;
 
 use super::{
-    Sweep,
+    Terms,
     columns::{Input, call},
     random::Distribution,
     spreadsheet::Sheet,
@@ -24,7 +24,7 @@ const MAX_STEPS: f64 = 1_000_000.0;
 
 /// One dimension of a grid.
 #[derive(Clone, Debug)]
-pub struct Factor {
+pub(super) struct Factor {
     /// The path, which may hold wildcards.
     pub path: Text,
     /// The values, in the form that values print in.
@@ -77,12 +77,12 @@ pub(super) struct Design {
 }
 
 impl Design {
-    pub fn new(sweep: &Sweep, specimen: &Simulation) -> Result<(Self, Vec<Input>)> {
-        let mut sheet = sweep.cases.as_ref().map(Sheet::parse).transpose()?.unwrap_or_else(Sheet::one_empty_row);
-        let (factors, drawn) = (sweep.grid.iter().map(|it| &it.path), sweep.random.iter().map(|it| &it.path));
+    pub fn new(terms: &Terms, specimen: &Simulation) -> Result<(Self, Vec<Input>)> {
+        let mut sheet = terms.cases.as_ref().map(Sheet::parse).transpose()?.unwrap_or_else(Sheet::one_empty_row);
+        let (factors, drawn) = (terms.grid.iter().map(|it| &it.path), terms.random.iter().map(|it| &it.path));
         let inputs = inputs(sheet.paths.iter().chain(factors).chain(drawn), specimen)?;
         let (listed, rest) = inputs.split_at(sheet.paths.len());
-        let (gridded, drawn) = rest.split_at(sweep.grid.len());
+        let (gridded, drawn) = rest.split_at(terms.grid.len());
 
         let (simulator, mut findings) = (specimen.simulator(), Diagnostics::new());
         sheet.read_numbers(listed)?;
@@ -93,23 +93,23 @@ impl Design {
             }
         }
         let (mut grid, mut random) = (Vec::new(), Vec::new());
-        for (input, factor) in gridded.iter().zip(&sweep.grid) {
+        for (input, factor) in gridded.iter().zip(&terms.grid) {
             let values: Vec<_> = factor.values.iter().map(|value| input.spelt(value)).collect();
             values.iter().try_for_each(|value| note(&mut findings, input.check(simulator, value)).map(drop))?;
             findings
                 .extend(values.is_empty().then(|| input.path.error(format_args!("`{}` has no values", input.path))));
             grid.push(values);
         }
-        for (input, assignment) in drawn.iter().zip(&sweep.random) {
+        for (input, assignment) in drawn.iter().zip(&terms.random) {
             random.extend(note(&mut findings, Distribution::parse(&assignment.value, input, simulator))?);
         }
         warnings_only(findings)?;
 
         let mut sizes = grid.iter().map(Vec::len).chain([sheet.rows.len()]);
-        let count = sizes.try_fold(sweep.samples, |count, size| count.checked_mul(size as u64));
+        let count = sizes.try_fold(terms.samples, |count, size| count.checked_mul(size as u64));
         let beyond = || Diagnostic::error(format_args!("a campaign must have from 1 to {MAX_CASES} cases"));
         let count = count.filter(|count| (1..=MAX_CASES).contains(count)).ok_or_else(beyond)?;
-        Ok((Self { sheet, grid, random, samples: sweep.samples, seed: sweep.seed, count }, inputs))
+        Ok((Self { sheet, grid, random, samples: terms.samples, seed: terms.seed, count }, inputs))
     }
 
     pub fn count(&self) -> u64 {

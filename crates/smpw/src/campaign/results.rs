@@ -8,7 +8,7 @@ use std::{
 
 use smpw_smdl::Diagnostic;
 
-use super::{Campaign, Row, Status, journal::Journal};
+use super::{Campaign, CaseStatus, Row, journal::Journal};
 use crate::{
     Column, Error, Plan, Result,
     output::AtomicFile,
@@ -24,40 +24,44 @@ pub struct Results {
     /// Where the inputs and the outputs stand among the columns.
     spans: (Range<usize>, Range<usize>),
     rows: Vec<Option<Box<[u8]>>>,
-    tally: [u64; Status::ALL.len()],
+    tally: [u64; CaseStatus::ALL.len()],
     out: Option<PathBuf>,
     plot: Option<PathBuf>,
     journal: Option<Journal>,
 }
 
 impl Results {
-    /// Results that end in a table (`.csv`, `.parquet`, or `-` for standard output) and a plot (`.html`, `.svg`).
-    ///
-    /// With a table's file, each row also goes to a journal beside it at once. If an interrupted run of the same
-    /// campaign has left one, its rows are taken over.
-    pub fn new(campaign: &Campaign, out: Option<&Path>, plot: Option<&Path>) -> Result<Self> {
-        let is_file = |name: &&Path| *name != Path::new("-");
-        for (file, check) in [(out.filter(is_file), Plan::check_out as fn(&Path) -> _), (plot, Plan::check_plot)] {
-            let Some(file) = file else { continue };
-            check(file).map_err(|needed| Error::file("write", file)(format!("it needs {needed}")))?;
-            let is_same =
-                |name: &str| file.canonicalize().is_ok_and(|it| Path::new(name).canonicalize().ok() == Some(it));
-            if campaign.scenario.has_read(file) || campaign.sweep.cases.as_ref().is_some_and(|it| is_same(it.name())) {
-                return Err(Error::file("write", file)("it is an input of this campaign"));
-            }
-            // A long campaign must not end in finding that its files cannot be written.
-            AtomicFile::create(file)?;
-        }
-        let mut results = Self {
+    /// Results that stay in memory.
+    pub fn new(campaign: &Campaign) -> Self {
+        Self {
             title: campaign.scenario.title().to_owned(),
             columns: campaign.columns.clone(),
             spans: campaign.spans(),
             rows: vec![None; campaign.count() as usize],
             tally: Default::default(),
-            out: out.map(Path::to_owned),
-            plot: plot.map(Path::to_owned),
+            out: None,
+            plot: None,
             journal: None,
-        };
+        }
+    }
+
+    /// Results that end in a table (`.csv`, `.parquet`, or `-` for standard output) and a plot (`.html`, `.svg`).
+    ///
+    /// With a table's file, each row also goes to a journal beside it at once. If an interrupted run of the same
+    /// campaign has left one, its rows are taken over.
+    pub fn with_files(campaign: &Campaign, out: Option<&Path>, plot: Option<&Path>) -> Result<Self> {
+        Plan::check_formats(out, plot)?;
+        let is_file = |name: &&Path| *name != Path::new("-");
+        for file in out.filter(is_file).into_iter().chain(plot) {
+            let is_same =
+                |name: &str| file.canonicalize().is_ok_and(|it| Path::new(name).canonicalize().ok() == Some(it));
+            if campaign.scenario.has_read(file) || campaign.terms.cases.as_ref().is_some_and(|it| is_same(it.name())) {
+                return Err(Error::file("write", file)("it is an input of this campaign"));
+            }
+            // A long campaign must not end in finding that its files cannot be written.
+            AtomicFile::create(file)?;
+        }
+        let mut results = Self { out: out.map(Path::to_owned), plot: plot.map(Path::to_owned), ..Self::new(campaign) };
         if let Some(file) = out.filter(is_file) {
             let name = file.with_added_extension("journal");
             results.journal = Some(Journal::open(&name, &campaign.fingerprint(), |row| results.add(row).is_ok())?);
@@ -66,6 +70,7 @@ impl Results {
     }
 
     /// Takes a row in the form of [`Row::pack`]. A second one of the same case is passed over.
+    #[doc(hidden)]
     pub fn add(&mut self, packed: &[u8]) -> Result<()> {
         let row = Row::unpack(&self.columns, packed).filter(|row| row.case < self.rows.len() as u64);
         let row = row.ok_or_else(|| Diagnostic::error("a row does not belong to this campaign"))?;
@@ -87,9 +92,9 @@ impl Results {
         self.tally.iter().sum()
     }
 
-    /// How many of them ended in this way.
-    pub fn tally(&self, status: Status) -> u64 {
-        self.tally[status as usize]
+    /// Each way in which some of them have ended, with their number.
+    pub fn tally(&self) -> impl Iterator<Item = (CaseStatus, u64)> {
+        CaseStatus::ALL.iter().copied().zip(self.tally).filter(|(_, count)| *count > 0)
     }
 
     /// The rows so far, by case.

@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 use smpw_smdl::{Diagnostic, Source, Text};
 use smpw_types::Duration;
 
-use super::{Campaign, Factor, Sweep};
+use super::{Campaign, Terms, design::Factor};
 use crate::{Assignment, Opener, Result, Scenario, scenario::Snapshot};
 
 /// Both ends must run the same release, so its version is that of the format.
@@ -21,10 +21,10 @@ struct Head {
     include: Vec<String>,
     /// Their names and sizes.
     files: Vec<(String, usize)>,
-    sweep: Plain,
+    terms: Plain,
 }
 
-/// A [`Sweep`] without its places and its breakpoint.
+/// [`Terms`] without their places and their breakpoint.
 #[derive(Serialize, Deserialize)]
 struct Plain {
     duration: Option<i64>,
@@ -34,40 +34,40 @@ struct Plain {
     random: Vec<(String, String)>,
     samples: u64,
     seed: u64,
-    outputs: Vec<String>,
+    measure: Vec<String>,
     every: Option<i64>,
 }
 
 impl Plain {
-    fn of(sweep: &Sweep) -> Self {
+    fn of(terms: &Terms) -> Self {
         let pairs = |all: &[Assignment]| all.iter().map(|one| (one.path.to_string(), one.value.to_string())).collect();
         let strings = |all: &[Text]| all.iter().map(Text::to_string).collect();
         Self {
-            duration: sweep.duration.map(Duration::nanos),
-            set: pairs(&sweep.set),
-            cases: sweep.cases.as_ref().map(|source| source.text().to_owned()),
-            grid: sweep.grid.iter().map(|factor| (factor.path.to_string(), strings(&factor.values))).collect(),
-            random: pairs(&sweep.random),
-            samples: sweep.samples,
-            seed: sweep.seed,
-            outputs: strings(&sweep.outputs),
-            every: sweep.every.map(Duration::nanos),
+            duration: terms.duration.map(Duration::nanos),
+            set: pairs(&terms.set),
+            cases: terms.cases.as_ref().map(|source| source.text().to_owned()),
+            grid: terms.grid.iter().map(|factor| (factor.path.to_string(), strings(&factor.values))).collect(),
+            random: pairs(&terms.random),
+            samples: terms.samples,
+            seed: terms.seed,
+            measure: strings(&terms.measure),
+            every: terms.every.map(Duration::nanos),
         }
     }
 
-    fn into_sweep(self, breakpoint: &[u8]) -> Sweep {
+    fn into_terms(self, breakpoint: &[u8]) -> Terms {
         let pair = |(path, value): (String, String)| Assignment { path: path.into(), value: value.into() };
         let texts = |all: Vec<String>| all.into_iter().map(Text::from).collect();
-        Sweep {
+        Terms {
             duration: self.duration.map(Duration::from_nanos),
-            breakpoint: (!breakpoint.is_empty()).then(|| breakpoint.to_vec()),
+            breakpoint: (!breakpoint.is_empty()).then(|| breakpoint.into()),
             set: self.set.into_iter().map(pair).collect(),
             cases: self.cases.map(|text| Source::new("cases", text)),
             grid: self.grid.into_iter().map(|(path, all)| Factor { path: path.into(), values: texts(all) }).collect(),
             random: self.random.into_iter().map(pair).collect(),
             samples: self.samples,
             seed: self.seed,
-            outputs: texts(self.outputs),
+            measure: texts(self.measure),
             every: self.every.map(Duration::from_nanos),
         }
     }
@@ -86,6 +86,7 @@ fn settings(scenario: &Scenario) -> String {
 
 impl Campaign {
     /// The campaign with every file that its scenario has read. One that grants folders cannot be packed.
+    #[doc(hidden)]
     pub fn pack(&self) -> Result<Vec<u8>> {
         if let Some(package) = self.scenario.packages().iter().find(|it| !it.settings().sandbox.folders.is_empty()) {
             let message = format!("`{}` is granted folders, which cannot be sent to workers", package.file());
@@ -93,15 +94,16 @@ impl Campaign {
         }
         let Snapshot { inputs, include, files } = self.scenario.snapshot();
         let sizes = files.iter().map(|(name, bytes)| (name.clone(), bytes.len())).collect();
-        let (version, settings, sweep) = (VERSION.to_owned(), settings(&self.scenario), Plain::of(&self.sweep));
-        let mut packed = json(&Head { version, settings, inputs, include, files: sizes, sweep });
+        let (version, settings, terms) = (VERSION.to_owned(), settings(&self.scenario), Plain::of(&self.terms));
+        let mut packed = json(&Head { version, settings, inputs, include, files: sizes, terms });
         packed.push(b'\n');
         files.iter().for_each(|(_, bytes)| packed.extend_from_slice(bytes));
-        packed.extend_from_slice(self.sweep.breakpoint.as_deref().unwrap_or_default());
+        packed.extend_from_slice(self.terms.breakpoint.as_deref().unwrap_or_default());
         Ok(packed)
     }
 
     /// Makes a packed campaign again, and reads no file for it. The opener must change what the sender's did.
+    #[doc(hidden)]
     pub fn unpack(opener: &Opener, packed: &[u8]) -> Result<Self> {
         let foreign =
             || Diagnostic::error(format_args!("this is no campaign of smpw {VERSION}, which this worker runs"));
@@ -115,7 +117,7 @@ impl Campaign {
         if settings(&scenario) != head.settings {
             return Err(Diagnostic::error("the worker's packages have other settings than the campaign's").into());
         }
-        Self::new(&scenario, head.sweep.into_sweep(rest))
+        Self::on_terms(&scenario, head.terms.into_terms(rest))
     }
 
     /// A digest of all that the results follow from. The names of files do not count.
@@ -124,9 +126,9 @@ impl Campaign {
         files.sort();
         files.dedup();
         let mut digest = Sha256::new();
-        digest.update(json(&(VERSION, settings(&self.scenario), Plain::of(&self.sweep), files.len())));
+        digest.update(json(&(VERSION, settings(&self.scenario), Plain::of(&self.terms), files.len())));
         files.iter().for_each(|file| digest.update(file));
-        digest.update(self.sweep.breakpoint.as_deref().unwrap_or_default());
+        digest.update(self.terms.breakpoint.as_deref().unwrap_or_default());
         format!("{:x}", digest.finalize())
     }
 }

@@ -3,16 +3,15 @@
 use std::{collections::BTreeMap, path::Path};
 
 use serde::Serialize;
-use smpw_loader::bundle::{Bundle, is_archive};
+use smpw_loader::bundle::{Bundle, is_archive, sha256};
 
 use crate::{
     Inventory, PackageEntry, Result,
-    bundle::{Signer, Trust, read, read_detached, sha256},
+    bundle::{Signer, Trust, read, read_detached},
 };
 
 /// The file of a bundle.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct BundleEntry {
     /// The file's name.
     pub file: String,
@@ -58,7 +57,7 @@ impl Inventory {
         let mut inventory = Self::default();
         for file in files {
             let (name, bytes) = (file.as_ref().to_string_lossy(), read(file.as_ref())?);
-            let signer = Signer::of(&name, &bytes, read_detached(file.as_ref())?.as_deref(), trust)?;
+            let signer = Signer::of(&name, &bytes, read_detached(file.as_ref())?.as_deref(), &trust.0)?;
             if !is_archive(&bytes) {
                 inventory.packages.push(PackageEntry { signer, ..PackageEntry::read(&name, &bytes)? });
                 continue;

@@ -41,7 +41,7 @@ impl Csv {
 
     /// Continues a file with the same columns after its rows up to `time`, and drops the later ones. It logs what it
     /// keeps and drops, and warns if rows that `period` calls for are missing. A file with other columns gives `None`.
-    pub fn resume(
+    pub(crate) fn resume(
         file: impl AsRef<Path>,
         columns: &[Column],
         time: Duration,

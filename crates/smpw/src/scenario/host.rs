@@ -16,7 +16,7 @@ use super::{
     files::{OwnFiles, file_name},
     outcome,
 };
-use crate::{Error, lock, simulation::read_breakpoint, write_atomically};
+use crate::{Error, lock, read_breakpoint, write_atomically};
 
 pub(super) struct Host {
     pub scenario: Arc<Shared>,

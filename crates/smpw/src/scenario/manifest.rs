@@ -7,7 +7,6 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use smpw_kernel::{Isolation, OnFault};
 use smpw_sandbox::Grant;
 use smpw_smdl::{Diagnostic, Diagnostics, Source, Text, decode};
 use toml::de::{DeTable, DeValue};
@@ -16,8 +15,9 @@ use self::table::{Context, Item, Table};
 use super::{
     PackageSettings,
     files::{folder_of, join},
+    package::{FAULT_POLICIES, ISOLATIONS},
 };
-use crate::{Assignment, Plan};
+use crate::{Assignment, Plan, Start, start::Restore};
 
 const VERSION: u64 = 1;
 const MAX_SIZE: usize = 16 << 20;
@@ -69,17 +69,9 @@ impl Manifest {
 
     /// Takes from a bundle's scenario what this one leaves open.
     pub fn fill_from(&mut self, Self { title, plan: bundled, .. }: Self) {
-        let plan = &mut self.plan;
         self.title = self.title.take().or(title);
-        (plan.duration, plan.every) = (plan.duration.or(bundled.duration), plan.every.or(bundled.every));
-        plan.speed = plan.speed.or(bundled.speed);
-        plan.set.splice(..0, bundled.set);
-        if plan.print.is_empty() {
-            plan.print = bundled.print;
-        }
-        if plan.record.is_empty() && plan.plot_only.is_empty() {
-            (plan.record, plan.plot_only) = (bundled.record, bundled.plot_only);
-        }
+        // It names no files, so it has no say in how often one is written.
+        self.plan = Plan { store_every: None, ..bundled }.overlaid(std::mem::take(&mut self.plan));
     }
 }
 
@@ -128,7 +120,11 @@ impl Reader<'_> {
             Some((VERSION, _)) => {}
             Some((other, place)) => {
                 let error = place.error(format_args!("this smpw reads version {VERSION} of the file, not {other}"));
-                context.report(error);
+                context.report(if other > VERSION {
+                    error.with_help("it needs a later release of smpw")
+                } else {
+                    error
+                });
                 return manifest;
             }
             None if root.has("version") => {}
@@ -194,28 +190,32 @@ impl Reader<'_> {
         self.name(item).map(|name| name.as_str().into())
     }
 
+    /// A file that only `smpw run` writes, and so one that nobody misses in a scenario in memory.
+    fn output(self, item: Item<'_, '_>) -> Option<PathBuf> {
+        if self.origin == Origin::Memory { None } else { self.path(item) }
+    }
+
     fn plan(self, run: &mut Table<'_, '_>) -> Plan {
         let paths = |item: Item<'_, '_>| item.list(Item::text);
         let output = |item: Item<'_, '_>, check: fn(&Path) -> Result<(), &'static str>| {
-            let path = self.path(item)?;
+            let path = self.output(item)?;
             check(&path).map_or_else(|needed| item.refuse(needed), |()| Some(path))
         };
         let mut set = Vec::new();
         run.get("set", |item| assignments(item, "", &mut set));
         Plan {
             duration: run.get("for", Item::duration),
-            set,
+            start: Start { restore: run.get("restore", |item| self.path(item)).map(Restore::File), set },
             print: run.get("print", paths).unwrap_or_default(),
             record: run.get("record", paths).unwrap_or_default(),
             every: run.get("every", Item::period),
             out: run.get("out", |item| output(item, Plan::check_out)),
             plot: run.get("plot", |item| output(item, Plan::check_plot)),
             plot_only: run.get("plot_only", paths).unwrap_or_default(),
-            store: run.get("store", |item| self.path(item)),
+            store: run.get("store", |item| self.output(item)),
             store_every: run.get("store_every", Item::period),
-            restore: run.get("restore", |item| self.path(item)),
             speed: run.get("speed", Item::positive),
-            trace: run.get("trace", |item| self.path(item)),
+            trace: run.get("trace", |item| self.output(item)),
         }
     }
 
@@ -241,10 +241,9 @@ impl Reader<'_> {
         macro_rules! update {
             ($target:expr, $read:expr, $($key:ident)*) => {$(table.update(stringify!($key), &mut $target.$key, $read);)*};
         }
-        let isolations = [("package", Isolation::Package), ("instance", Isolation::Instance)];
-        table.update("isolate", &mut policy.isolation, |item| item.choice(isolations));
+        table.update("isolate", &mut policy.isolation, |item| item.choice(ISOLATIONS));
         update!(policy, Item::flag, confined);
-        update!(policy, |item| item.choice([("stop", OnFault::Stop), ("quarantine", OnFault::Quarantine)]), on_fault);
+        update!(policy, |item| item.choice(FAULT_POLICIES), on_fault);
         update!(sandbox, Item::flag, strict);
         update!(sandbox, Item::count, seed table_elements handles);
         update!(sandbox, |item| item.list(|item| self.grant(item)), folders);
@@ -348,7 +347,7 @@ mod tests {
     #[test]
     fn values_to_set_keep_their_order() {
         let (manifest, _) = read("version = 1\n[run.set]\nz = 1_000\n'/A/B'.x = [1_0.5, -2,]\nm = 'Safe'");
-        let set: Vec<_> = manifest.plan.set.iter().map(|one| format!("{}={}", one.path, one.value)).collect();
+        let set: Vec<_> = manifest.plan.start.set.iter().map(|one| format!("{}={}", one.path, one.value)).collect();
         assert_eq!(set, ["z=1000", "/A/B.x=[10.5, -2]", "m=Safe"]);
     }
 }

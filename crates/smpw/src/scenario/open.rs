@@ -8,7 +8,7 @@ use std::{
     sync::{Arc, Mutex},
 };
 
-use smpw_kernel::{LogRecord, Options};
+use smpw_kernel::{Isolation, LogRecord, OnFault, Options};
 use smpw_smdl::{Diagnostic, Diagnostics, DocumentId, Documents, Files, MemoryFiles, Text, model::Kind, validate};
 use smpw_types::LogKind;
 
@@ -28,13 +28,13 @@ const MANIFEST: &str = "smpw.toml";
 
 type Adjustment = Arc<dyn Fn(&mut PackageSettings) + Send + Sync>;
 
-/// Opens scenarios. What is set here wins over `smpw.toml`.
+/// Opens scenarios. What is set here wins over `smpw.toml`, and where `None` is given, that has its say.
 #[derive(Clone, Default)]
 pub struct Opener {
     include: Vec<PathBuf>,
     adjustments: Vec<Adjustment>,
     trust: Trust,
-    batching: Option<bool>,
+    batch: Option<bool>,
     sandbox_ceiling: Option<u32>,
     muted: Option<Vec<LogKind>>,
     log: Option<Log>,
@@ -68,10 +68,45 @@ impl Opener {
         Self { trust, ..self }
     }
 
+    fn set<T: Copy + Send + Sync + 'static>(self, value: Option<T>, place: fn(&mut PackageSettings) -> &mut T) -> Self {
+        let Some(value) = value else { return self };
+        self.adjust(move |settings| *place(settings) = value)
+    }
+
+    /// What gets a sandbox of its own.
+    #[must_use]
+    pub fn isolate(self, unit: impl Into<Option<Isolation>>) -> Self {
+        self.set(unit.into(), |settings| &mut settings.policy.isolation)
+    }
+
+    /// Whether every package is kept to its own instances and the links that it was given.
+    #[must_use]
+    pub fn confined(self, confined: impl Into<Option<bool>>) -> Self {
+        self.set(confined.into(), |settings| &mut settings.policy.confined)
+    }
+
+    /// What a model's fault leads to.
+    #[must_use]
+    pub fn on_fault(self, policy: impl Into<Option<OnFault>>) -> Self {
+        self.set(policy.into(), |settings| &mut settings.policy.on_fault)
+    }
+
+    /// Whether results have the same bits on every platform, at some cost in speed.
+    #[must_use]
+    pub fn strict(self, strict: impl Into<Option<bool>>) -> Self {
+        self.set(strict.into(), |settings| &mut settings.sandbox.strict)
+    }
+
+    /// What WASI's random numbers follow from.
+    #[must_use]
+    pub fn seed(self, seed: impl Into<Option<u64>>) -> Self {
+        self.set(seed.into(), |settings| &mut settings.sandbox.seed)
+    }
+
     /// Whether to use the fast path. Results do not depend on it.
     #[must_use]
-    pub fn batching(self, batching: bool) -> Self {
-        Self { batching: Some(batching), ..self }
+    pub fn batch(self, batch: impl Into<Option<bool>>) -> Self {
+        Self { batch: batch.into().or(self.batch), ..self }
     }
 
     /// Lowers `max_sandboxes` to this, if `smpw.toml` allows more.
@@ -106,8 +141,8 @@ impl Opener {
     /// Opens named files that are held in memory. If one is called `smpw.toml`, it says which are inputs;
     /// otherwise all are, but for signatures.
     ///
-    /// Such a scenario reaches no file of this machine: grants and output files in its `smpw.toml` are passed
-    /// over with a warning. Its limits do count, so use [`adjust`](Self::adjust) to bound those of a stranger.
+    /// Such a scenario reaches no file of this machine: the output files of its `smpw.toml` are passed over, and
+    /// with a warning its `restore`, `breakpoints` and `folders`. Its limits do count, so use [`adjust`](Self::adjust) to bound those of a stranger.
     pub fn open_bytes(
         &self,
         files: impl IntoIterator<Item = (impl AsRef<str>, impl Into<Vec<u8>>)>,
@@ -140,7 +175,7 @@ impl Opener {
             let scenario = Scenario(Arc::new(shared));
             let built = scenario.build().and_then(|simulation| {
                 findings.extend(simulation.warnings().iter().cloned());
-                scenario.plan().check(&simulation)
+                scenario.plan().apply(&simulation).map(drop)
             });
             findings.extend(built.err().into_iter().flat_map(crate::Error::into_findings));
         }
@@ -153,6 +188,7 @@ impl Opener {
 
     /// Reads documents and all that they link to, for a tool that works on what they say. It gives the set, the inputs
     /// among it, and the warnings of reading.
+    #[doc(hidden)]
     pub fn documents(
         &self,
         inputs: impl IntoIterator<Item = impl AsRef<Path>>,
@@ -181,7 +217,7 @@ impl Opener {
 
     fn read(&self, sources: Sources, inputs: &[Text], include: &[Text], findings: Diagnostics) -> Reading {
         let Sorter { mut sources, mut findings, manifest, gate, packages: files, documents: names, bundles, .. } =
-            Sorter::sort(sources, inputs, &self.trust, findings);
+            Sorter::sort(sources, inputs, &self.trust.0, findings);
         for folder in include.iter().chain(&manifest.include) {
             if sources.files.memory.is_none() && !sources.files.is_folder(folder) {
                 findings.push(folder.error(format_args!("there is no folder `{folder}` to search")));
@@ -213,7 +249,7 @@ impl Opener {
         }
 
         let mut options = Options::default();
-        options.batching = self.batching.or(manifest.batch).unwrap_or(options.batching);
+        options.batching = self.batch.or(manifest.batch).unwrap_or(options.batching);
         options.max_sandboxes = manifest.max_sandboxes.unwrap_or(options.max_sandboxes);
         options.max_sandboxes = options.max_sandboxes.min(self.sandbox_ceiling.unwrap_or(u32::MAX));
         options.muted = self.muted.clone().unwrap_or(options.muted);

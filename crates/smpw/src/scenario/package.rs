@@ -2,17 +2,23 @@
 
 use std::sync::Arc;
 
-use smpw_kernel::{Policy, backend};
+use smpw_kernel::{Isolation, OnFault, Policy, backend};
+use smpw_loader::bundle::{Trust, sha256};
 use smpw_sandbox::{Code, Settings};
 use smpw_smdl::{Diagnostics, Files, Text};
 
 use super::files::Sources;
 use crate::{
     Result,
-    bundle::{DETACHED, Signer, Trust, sha256},
+    bundle::{DETACHED, Signer},
 };
 
-/// All that is set for one package.
+/// The words for `isolate` in flags, keywords and `smpw.toml`.
+pub const ISOLATIONS: [(&str, Isolation); 2] = [("package", Isolation::Package), ("instance", Isolation::Instance)];
+/// Those for `on_fault`.
+pub const FAULT_POLICIES: [(&str, OnFault); 2] = [("stop", OnFault::Stop), ("quarantine", OnFault::Quarantine)];
+
+/// All that is set for one package, as [`Opener::adjust`](crate::Opener::adjust) gets it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct PackageSettings {

@@ -3,7 +3,11 @@
 use std::path::Path;
 
 use serde_json::{Value, json};
-use smpw::{Breakpoint, Diagnostic, Error, printable, read_breakpoint};
+use smpw::{
+    Diagnostic, Error,
+    internal::{Breakpoint, read_breakpoint},
+    printable,
+};
 
 use super::{repeats, write_table};
 use crate::console::{self, results};

@@ -27,6 +27,7 @@ pub struct Hosting<'a>(&'a Simulator);
 
 impl Simulator {
     /// What the service of hosted simulation works through.
+    #[doc(hidden)]
     pub fn hosting(&self) -> Hosting<'_> {
         Hosting(self)
     }
