@@ -58,6 +58,20 @@ fn packing_is_reproducible_and_adds_the_catalogue_and_the_package() {
 }
 
 #[test]
+fn the_sources_of_a_package_stay_with_its_supplier() {
+    let folder = packed(PLAN);
+    for language in ["rust", "c", "cpp", "python"] {
+        folder.smpw(&format!("new rig/{language} --lang {language}")).ok();
+        folder.write(&format!("rig/{language}/legacy/cell.cpp"), "");
+    }
+    folder.write("rig/tools/plot.py", "");
+    folder.smpw("pack rig --out rig.smpb").ok();
+    let listed = tool(&folder, "unzip -Z1 rig.smpb", "").ok();
+    let is_for_running = |name: &&str| [".smp", ".wasm", "smpw.toml", "SMP.MF"].iter().any(|part| name.contains(part));
+    assert_eq!(listed.lines().filter(|name| !is_for_running(name)).collect::<Vec<_>>(), ["tools/plot.py"]);
+}
+
+#[test]
 fn packing_refuses_what_should_not_be_shipped() {
     let folder = packed(PLAN);
     for (name, contents, cause) in [

@@ -26,6 +26,7 @@ fn three_commands_give_a_result_away_from_the_checkout() {
     fs::create_dir(folder.path("bin")).unwrap();
     fs::copy(env!("CARGO_BIN_EXE_smpw"), folder.path("bin/smpw")).unwrap();
     installed(&folder, "new My-Model").ok();
+    installed(&folder, "run My-Model").ends(1, &["build it first: `smpw build My-Model`"]);
 
     // What a fresh clone lacks, and what an older smpw left, is put right.
     fs::remove_dir_all(folder.path("My-Model/.smpw/sdk/wit")).unwrap();

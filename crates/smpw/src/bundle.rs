@@ -22,6 +22,8 @@ use crate::{Error, Result, scenario::files::read_at_most, write_atomically};
 
 /// What the name of a detached signature adds to that of its file.
 pub(crate) const DETACHED: &str = ".minisig";
+/// A folder with one of these holds the sources of a model package.
+pub(crate) const PACKAGE_MANIFESTS: [&str; 2] = ["Cargo.toml", "smpw-package.toml"];
 
 impl From<Refusal> for Error {
     fn from(refusal: Refusal) -> Self {

@@ -9,12 +9,16 @@ use std::{
 use smpw_loader::bundle::{self, MANIFEST, MAX_ENTRIES, Manifest};
 use smpw_smdl::{Diagnostic, Diagnostics, limits};
 
-use super::{DETACHED, keys::is_secret_key, read};
+use super::{DETACHED, PACKAGE_MANIFESTS, keys::is_secret_key, read};
 use crate::{Error, Opener, PackageEntry, Result, write_atomically};
 
 const TEMPLATE: &str = "write one with the lines `Bundle-ManifestVersion: 2`, `Bundle-SymbolicName: com.example.power`, \
                         `Bundle-Version: 1.0.0`, `Bundle-Name: …`, `Bundle-Description: …`, `Bundle-Vendor: …` and \
                         `Bundle-Copyright: …`";
+
+/// What `smpw build` reads: by the ends of names, and by whole names.
+const SOURCE_KINDS: [&str; 12] = ["c", "cc", "cmake", "cpp", "cxx", "h", "hh", "hpp", "hxx", "inl", "py", "rs"];
+const SOURCE_FILES: [&str; 4] = ["CMakeLists.txt", "Cargo.lock", "pyrightconfig.json", "smpw-features.txt"];
 
 type Files = BTreeMap<String, Vec<u8>>;
 
@@ -51,11 +55,17 @@ pub fn pack(folder: &Path, out: &Path) -> Result<Diagnostics> {
     Ok(warnings)
 }
 
-/// The files below a folder, but for hidden ones, build output and earlier bundles.
+fn is_source(name: &str) -> bool {
+    let kind = name.rsplit_once('.').unwrap_or_default().1;
+    SOURCE_KINDS.contains(&kind) || SOURCE_FILES.contains(&name) || PACKAGE_MANIFESTS.contains(&name)
+}
+
+/// The files below a folder, but for hidden ones, build output, earlier bundles and the sources of model packages.
 fn gather(folder: &Path, out: &Path) -> Result<Files> {
     let (mut files, mut count, mut size, out) = (Files::new(), 0, 0, fs::canonicalize(out).ok());
-    let mut folders: Vec<(PathBuf, String)> = vec![(folder.to_owned(), String::new())];
-    while let Some((current, prefix)) = folders.pop() {
+    let mut folders: Vec<(PathBuf, String, bool)> = vec![(folder.to_owned(), String::new(), false)];
+    while let Some((current, prefix, in_package)) = folders.pop() {
+        let in_package = in_package || PACKAGE_MANIFESTS.iter().any(|name| current.join(name).is_file());
         for entry in fs::read_dir(&current).map_err(Error::file("read the folder", &current))? {
             let entry = entry.map_err(Error::file("read the folder", &current))?;
             let path = entry.path();
@@ -65,12 +75,13 @@ fn gather(folder: &Path, out: &Path) -> Result<Files> {
             let signed = name.strip_suffix(DETACHED).unwrap_or(&name);
             let is_bundle =
                 signed.ends_with(".smpb") || (out.is_some() && fs::canonicalize(current.join(signed)).ok() == out);
-            if name.starts_with('.') || is_bundle || (kind.is_dir() && name == "target") {
+            let is_private = in_package && (is_source(&name) || ["src", "__pycache__"].contains(&name.as_str()));
+            if name.starts_with('.') || is_bundle || is_private || (kind.is_dir() && name == "target") {
                 continue;
             }
             count += 1;
             if kind.is_dir() {
-                folders.push((path, format!("{prefix}{name}/")));
+                folders.push((path, format!("{prefix}{name}/"), in_package));
             } else if kind.is_file() {
                 let bytes = read(&path)?;
                 if is_secret_key(&bytes) {

@@ -13,7 +13,7 @@ use smpw_smdl::{Diagnostic, Diagnostics, Files, Text};
 use super::MANIFEST;
 use crate::{
     BundleEntry, Result,
-    bundle::Signer,
+    bundle::{PACKAGE_MANIFESTS, Signer},
     error::note,
     scenario::{
         Content, PackageSettings,
@@ -112,9 +112,18 @@ impl Sorter {
             io::ErrorKind::NotFound if is_folder => input
                 .error(format_args!("the folder `{input}` has no {MANIFEST}"))
                 .with_help("add one, or name the packages and documents themselves"),
-            io::ErrorKind::NotFound => name
-                .error(format_args!("cannot read `{name}`: there is no such file"))
-                .suggest(file_name(&name), files.siblings(&name)),
+            io::ErrorKind::NotFound => {
+                let error = name.error(format_args!("cannot read `{name}`: there is no such file"));
+                let (mut siblings, is_package) = (files.siblings(&name), name.ends_with(".wasm"));
+                let has_sources = siblings.iter().any(|file| PACKAGE_MANIFESTS.contains(&file.as_str()));
+                siblings.retain(|file| !is_package || file.ends_with(".wasm"));
+                if is_package && has_sources && siblings.is_empty() {
+                    let folder = Some(folder_of(&name)).filter(|folder| !folder.is_empty()).unwrap_or(".");
+                    error.with_help(format_args!("build it first: `smpw build {}`", folder.trim_end_matches('/')))
+                } else {
+                    error.suggest(file_name(&name), siblings)
+                }
+            }
             _ => name.error(format_args!("cannot read `{name}`: {cause}")),
         })?;
         Ok((name, bytes))
