@@ -65,8 +65,10 @@ fn cases_are_read_as_spreadsheets_save_them() {
     let plain = "name,/Rig/Gain.u,/Rig/Gain.gain\nkühl,1.5,2\n\"a,b;c\",-0.25,\n";
     let german = "name;/Rig/Gain.u;/Rig/Gain.gain;\r\nkühl;1,5;2;\r\n\"a,b;c\";-2,5E-01;;\r\n;;;\r\n";
     let tabs = "\u{feff}Name\t/Rig/Gain.u\t/Rig/Gain.gain\t# why\r\nkühl\t1,5\t2\tx\r\na,b;c\t-0,25\t\t\r\n";
-    let files: [Vec<u8>; 6] = [
+    let files: [Vec<u8>; 8] = [
         plain.into(),
+        format!("# Exported today\n# by hand\n{plain}").into(),
+        format!("\"# Hot, and cold\";;;\r\n;;;\r\n{german}").into(),
         format!("\u{feff}{german}").into(),
         format!("sep=;\r\n{german}").chars().map(|character| character as u8).collect(),
         tabs.encode_utf16().flat_map(u16::to_le_bytes).collect(),
@@ -94,6 +96,8 @@ fn what_is_wrong_is_placed_before_any_case_runs() {
         ("/Rig/Gain.u;/Rig/Gain.gain\n1.500;2,5\n", ["cases.csv:2:1", "thousands separator"]),
         ("/Rig/Gain.u,/Rig/Gain.gain\n1,5,2\n", ["cases.csv:2:5", "no heading"]),
         ("/Rig/Gain.u,/Rig/Gain.gain\n1\n", ["cases.csv:2:1", "1 of 2 cells"]),
+        ("Hot cases,,\nname,/Rig/Gain.u\na,1\n", ["cases.csv:2:6", "the first row has the headings"]),
+        ("# Hot,# cases\n/Rig/Gain.u,/Rig/Gain.gain\n1,2\n", ["cases.csv:1:1", "no heading is the path"]),
         ("/Rig/Gain.u,Rig/Gain.u\n1,2\n", ["cases.csv:1:13", "varied twice"]),
     ] {
         rig.write("cases.csv", file);

@@ -9,6 +9,8 @@ use super::columns::Input;
 use crate::{Error, Result, error::warnings_only, scenario::files::read_at_most};
 
 const MAX_SIZE: usize = 64 << 20;
+const SEPARATORS: [char; 3] = ['\t', ';', ','];
+const ABOVE: &str = "the first row has the headings; above it may stand only remarks of one cell that starts with `#`";
 
 pub(super) fn read_file(file: &Path) -> Result<(Source, Diagnostics)> {
     let (bytes, mut findings) = (read_at_most(file, MAX_SIZE).map_err(Error::file("read", file))?, Diagnostics::new());
@@ -38,7 +40,8 @@ impl Sheet {
 
     pub fn parse(source: &Source) -> Result<Self> {
         let (start, delimiter) = dialect(source.text());
-        let mut records = records(source, start, delimiter);
+        let is_remark = |cells: &Vec<Text>| cells[0].starts_with('#') && cells[1..].iter().all(|cell| cell.is_empty());
+        let mut records = records(source, start, delimiter).skip_while(is_remark);
         let whole = || source.place(0..0);
         let header = records.next().ok_or_else(|| whole().error("the file of cases is empty"))?;
         let named = header.iter().position(|heading| heading.eq_ignore_ascii_case("name"));
@@ -47,13 +50,18 @@ impl Sheet {
         };
         let (places, paths): (Vec<_>, Vec<_>) =
             header.iter().enumerate().filter(is_path).map(|(at, it)| (at, it.clone())).unzip();
-        let needed = places.last().map_or(0, |last| last + 1);
+        let Some(needed) = places.last().map(|last| last + 1) else {
+            return Err(header[0].error("no heading is the path of a value").with_help(ABOVE).into());
+        };
         let (mut sheet, mut findings) = (Self { paths, delimiter, ..Self::default() }, Diagnostics::new());
         for cells in records {
             let stray =
                 |(index, cell): &(usize, &Text)| !cell.is_empty() && header.get(*index).is_none_or(|it| it.is_empty());
             if let Some((_, cell)) = cells.iter().enumerate().find(stray) {
                 let error = cell.error("this cell has no heading");
+                if cell.starts_with('/') {
+                    return Err(error.with_help(ABOVE).into());
+                }
                 findings
                     .push(error.with_help("put a value that holds the separator, such as a decimal comma, in quotes"));
             } else if cells.len() < needed {
@@ -113,10 +121,17 @@ fn dialect(text: &str) -> (usize, u8) {
     if let Some(&[delimiter]) = first.trim_matches('"').strip_prefix("sep=").map(str::as_bytes) {
         return (first.len(), delimiter);
     }
-    let header = text.lines().find(|line| !line.trim().is_empty()).unwrap_or_default();
-    let unquoted: String = header.split('"').step_by(2).collect();
+    let is_remark = |line: &str| {
+        line.trim_start_matches('"').starts_with('#') && separator(line.trim_end_matches(SEPARATORS)).is_none()
+    };
+    let header = text.lines().find(|line| !line.trim().is_empty() && !is_remark(line)).unwrap_or_default();
     // With a single column nothing separates cells, and a comma can only be part of a value.
-    (0, b"\t;,".iter().copied().find(|byte| unquoted.as_bytes().contains(byte)).unwrap_or(0))
+    (0, separator(header).unwrap_or(0))
+}
+
+fn separator(line: &str) -> Option<u8> {
+    let unquoted: String = line.split('"').step_by(2).collect();
+    SEPARATORS.into_iter().find(|mark| unquoted.contains(*mark)).map(|mark| mark as u8)
 }
 
 /// The rows that are not blank, with the place of each cell.
