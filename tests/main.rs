@@ -21,6 +21,7 @@ mod hosted;
 mod inspecting;
 #[cfg(unix)]
 mod interrupting;
+mod manual;
 mod pacing;
 mod plotting;
 mod python_models;
