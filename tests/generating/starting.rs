@@ -26,7 +26,7 @@ fn three_commands_give_a_result_away_from_the_checkout() {
     fs::create_dir(folder.path("bin")).unwrap();
     fs::copy(env!("CARGO_BIN_EXE_smpw"), folder.path("bin/smpw")).unwrap();
     installed(&folder, "new My-Model").ok();
-    installed(&folder, "run My-Model").ends(1, &["build it first: `smpw build My-Model`"]);
+    installed(&folder, "run My-Model").ends(1, &["`smpw build` makes it"]);
 
     // What a fresh clone lacks, and what an older smpw left, is put right.
     fs::remove_dir_all(folder.path("My-Model/.smpw/sdk/wit")).unwrap();
@@ -68,6 +68,20 @@ fn each_new_model_has_its_own_uuid_and_a_valid_name() {
         assert!(uuid.get_version_num() == 4 && !uuids.contains(&uuid));
         uuids.push(uuid);
     }
+}
+
+#[test]
+fn the_next_step_can_be_pasted_into_a_shell() {
+    let output: Output = Folder::new().command(["new", "my model"]).output().unwrap().into();
+    output.ends(0, &["next: smpw build 'my model' && smpw run 'my model'"]);
+}
+
+#[test]
+fn without_rust_the_build_says_where_to_get_it() {
+    let folder = Folder::new();
+    folder.smpw("new p").ok();
+    let output: Output = folder.command(["build", "p"]).env("PATH", folder.path("")).output().unwrap().into();
+    output.ends(1, &["https://rustup.rs", "rustup target add wasm32-unknown-unknown"]);
 }
 
 #[test]

@@ -102,8 +102,10 @@ impl Rust {
         let refusal = debian.then(|| apt_install(&DEBIAN_PACKAGES).err()).flatten();
         packaged().ok_or_else(|| {
             let other = refusal.map(|refusal| format!(". Without rustup: {refusal}")).unwrap_or_default();
+            let first =
+                if printed(&folder, &["sysroot"]).is_none() { "install Rust from https://rustup.rs, and " } else { "" };
             Error::Missing(format!(
-                "there is no Rust compiler for WebAssembly; run `rustup target add {TARGET}`{other}"
+                "there is no Rust compiler for WebAssembly; {first}run `rustup target add {TARGET}`{other}"
             ))
         })
     }

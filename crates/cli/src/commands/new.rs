@@ -47,7 +47,8 @@ impl Arguments {
                 Change::Extended(added) => tracing::info!("added to {}: {added}", file.display()),
             }
         }
-        let folder = self.folder.display();
+        let name = self.folder.to_string_lossy();
+        let folder = shlex::try_quote(&name).unwrap_or_default();
         match (changes.is_empty(), self.from.is_empty()) {
             (true, _) => tracing::info!("{folder} is up to date"),
             (_, true) => tracing::info!("next: smpw build {folder} && smpw run {folder}"),

@@ -118,8 +118,7 @@ impl Sorter {
                 let has_sources = siblings.iter().any(|file| PACKAGE_MANIFESTS.contains(&file.as_str()));
                 siblings.retain(|file| !is_package || file.ends_with(".wasm"));
                 if is_package && has_sources && siblings.is_empty() {
-                    let folder = Some(folder_of(&name)).filter(|folder| !folder.is_empty()).unwrap_or(".");
-                    error.with_help(format_args!("build it first: `smpw build {}`", folder.trim_end_matches('/')))
+                    error.with_help("its sources are there: `smpw build` makes it")
                 } else {
                     error.suggest(file_name(&name), siblings)
                 }
