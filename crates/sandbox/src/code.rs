@@ -4,17 +4,11 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 use smpw_kernel::backend::{Package, Sandbox};
-use wasmtime::component::{Component, InstancePre};
 
-use crate::engine::Runtime;
-use crate::exports::{FastIndices, HostedIndices, Indices};
-use crate::host::Host;
+use crate::engine::Program;
 use crate::sandbox::Running;
 use crate::wasi::{self, Source};
-use crate::{LoadError, Settings, cache, inspect};
-
-/// Bytes of stack for the compiler, which a model may start from deep inside a call.
-const COMPILER_STACK: usize = 4 << 20;
+use crate::{LoadError, Settings, inspect};
 
 /// The compiled code of a package, with its settings. Clones share it, so that any number of simulators,
 /// on any threads, can load a package that has been compiled once.
@@ -28,15 +22,10 @@ pub(crate) struct Compiled {
     origin: String,
     digest: [u8; 32],
     pub settings: Settings,
-    pub runtime: &'static Runtime,
-    pub pre: InstancePre<Host>,
-    pub indices: Indices,
-    /// The fast path, if it has one and may use it.
-    pub fast: Option<FastIndices>,
-    pub hosted: Option<HostedIndices>,
-    /// The time limit of a call.
-    pub ticks: u64,
-    pub wasi: bool,
+    pub program: Program,
+    /// Whether it has the fast path, and may use it.
+    pub fast: bool,
+    pub hosted: bool,
     /// Whether one of its WASI imports depends on the simulation time.
     pub sees_time: bool,
 }
@@ -62,35 +51,14 @@ impl Compiled {
         }
         let contents = inspect(bytes)?;
         contents.check()?;
-        wasi::check_grants(settings)?;
-        let runtime = Runtime::get(settings).map_err(LoadError::new)?;
         let digest = Sha256::digest(bytes).into();
-        let entry = settings.cache.as_deref().map(|folder| cache::Entry::new(folder, &runtime.engine, &digest));
-        let component = match entry.as_ref().and_then(cache::Entry::read) {
-            Some(component) => component,
-            None => {
-                let compile = || Component::from_binary(&runtime.engine, bytes);
-                let component = stacker::maybe_grow(COMPILER_STACK / 2, COMPILER_STACK, compile)
-                    .map_err(|error| LoadError::new(error.context("it cannot be compiled")))?;
-                entry.inspect(|entry| entry.write(&component));
-                component
-            }
-        };
-        let wasi = contents.imports.iter().any(|name| wasi::provides(name));
-        let pre = runtime.linker(wasi).and_then(|linker| linker.instantiate_pre(&component));
-        let fast = contents.has_fast_path().then(|| FastIndices::find(&component)).transpose();
-        let hosted = contents.has_hosted_components().then(|| HostedIndices::find(&component)).transpose();
         Ok(Self {
             origin: origin.to_owned(),
             digest,
             settings: settings.clone(),
-            runtime,
-            pre: pre.map_err(|error| LoadError::new(error.context("it imports what this simulator does not offer")))?,
-            indices: Indices::find(&component).map_err(LoadError::new)?,
-            fast: fast.map_err(LoadError::new)?.filter(|_| settings.fuel.is_none()),
-            hosted: hosted.map_err(LoadError::new)?,
-            ticks: Host::ticks_in(settings.call_time),
-            wasi,
+            program: Program::new(bytes, &digest, &contents, settings)?,
+            fast: contents.has_fast_path() && settings.fuel.is_none(),
+            hosted: contents.has_hosted_components(),
             sees_time: contents.imports.iter().any(|name| wasi::depends_on_time(name)),
         })
     }

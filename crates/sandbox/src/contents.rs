@@ -2,9 +2,12 @@
 
 use wasmparser::{CanonicalFunction, Parser, Payload};
 
-use crate::bindings::{PACKAGE, VERSION, qualified};
 use crate::{LoadError, imports, wasi};
 
+/// What the names of the model interface start with.
+const PACKAGE: &str = "smpw:smp";
+/// The version of the model interface.
+const VERSION: &str = "1.0.0";
 const SECTION: &str = "smpw-package";
 const REQUIRED: [&str; 3] = ["library", "component", "features"];
 /// Of imports, of exports, and of lines in the custom section.
@@ -40,7 +43,7 @@ pub fn inspect(bytes: &[u8]) -> Result<Contents, LoadError> {
     if !Parser::is_component(bytes) {
         return Err(LoadError::new(format!("expected a WebAssembly component, found {}", identify(bytes))));
     }
-    read(bytes).map_err(|error| LoadError::new(error.context("the component is damaged or cut short")))
+    read(bytes).map_err(|cause| LoadError::new(format!("the component is damaged or cut short: {cause}")))
 }
 
 fn identify(bytes: &[u8]) -> String {
@@ -65,13 +68,15 @@ fn identify(bytes: &[u8]) -> String {
     }
 }
 
-fn push<T>(list: &mut Vec<T>, item: T) -> wasmtime::Result<()> {
-    wasmtime::ensure!(list.len() < MAX_NAMES, "it lists more than {MAX_NAMES} names");
+fn push<T>(list: &mut Vec<T>, item: T) -> Result<(), String> {
+    if list.len() >= MAX_NAMES {
+        return Err(format!("it lists more than {MAX_NAMES} names"));
+    }
     list.push(item);
     Ok(())
 }
 
-fn read(bytes: &[u8]) -> wasmtime::Result<Contents> {
+fn read(bytes: &[u8]) -> Result<Contents, Box<dyn std::error::Error>> {
     let (mut contents, mut depth) = (Contents::default(), 0);
     for payload in Parser::new(0).parse_all(bytes) {
         match payload? {
@@ -105,6 +110,11 @@ fn read(bytes: &[u8]) -> wasmtime::Result<Contents> {
         }
     }
     Ok(contents)
+}
+
+/// The name under which a component imports or exports one of the interfaces.
+pub(crate) fn qualified(interface: &str) -> String {
+    format!("{PACKAGE}/{interface}@{VERSION}")
 }
 
 /// The interface and the version in a name of the model interface.

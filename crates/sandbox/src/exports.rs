@@ -1,51 +1,11 @@
 //! The functions that a package exports (`wit/package.wit`, `wit/fast-path.wit` and `wit/hosted.wit`).
 
-use wasmtime::component::types::ComponentItem;
-use wasmtime::component::{Component, ComponentExportIndex, Instance, TypedFunc};
-use wasmtime::error::Context as _;
-
-use crate::bindings::{AnySimple, Exception, Input, LocalLink, Output, PackageInfo, Slice, Uuid, hosted, qualified};
-use crate::lending::Context;
+use crate::engine::bindings::{AnySimple, Exception, Input, LocalLink, Output, PackageInfo, Slice, Uuid, hosted};
 
 pub(crate) type Thrown<T> = (Result<T, Exception>,);
 pub(crate) type Failing<T> = (Result<T, hosted::Failure>,);
-/// `TypedFunc` is covariant, so it takes lists and strings of any lifetime.
+/// A function is covariant in its parameters, so it takes lists and strings of any lifetime.
 type List<T> = &'static [T];
-
-macro_rules! exports {
-    ($indices:ident, $exports:ident, $($interface:literal { $($name:ident: $params:ty => $results:ty,)* })*) => {
-        /// Where the functions are in a package, which has been checked to have them.
-        pub(crate) struct $indices {
-            $($($name: ComponentExportIndex,)*)*
-        }
-
-        /// The functions of one sandbox.
-        pub(crate) struct $exports {
-            $($(pub $name: TypedFunc<$params, $results>,)*)*
-        }
-
-        impl $indices {
-            pub fn find(component: &Component) -> wasmtime::Result<Self> {
-                let ty = component.component_type();
-                Ok(Self {$($($name: {
-                    let (interface, name) = (qualified($interface), stringify!($name).replace('_', "-"));
-                    let parent = component.get_export_index(None, &interface);
-                    let found = parent.and_then(|parent| component.get_export(Some(&parent), &name));
-                    let Some((ComponentItem::ComponentFunc(function), index)) = found else {
-                        wasmtime::bail!("it does not export the function `{name}` of `{interface}`");
-                    };
-                    let checked = function.typecheck::<$params, $results>(&ty.instance_type());
-                    checked.with_context(|| format!("it exports `{name}` of `{interface}` with a wrong type"))?;
-                    index
-                },)*)*})
-            }
-
-            pub fn load(&self, store: &mut Context<'_>, instance: &Instance) -> wasmtime::Result<$exports> {
-                Ok($exports { $($($name: instance.get_typed_func(&mut *store, self.$name)?,)*)* })
-            }
-        }
-    };
-}
 
 exports! { Indices, Exports,
     "library" {

@@ -1,15 +1,11 @@
-//! Why a package cannot be loaded, and what a failed call amounts to.
+//! Why a package cannot be loaded, and the words for a call that fails in either engine.
 
 use std::fmt;
 
-use smpw_kernel::{Error, Fault, FaultKind};
+use smpw_kernel::{Fault, FaultKind};
 use smpw_types::printable;
-use wasmtime::component::ResourceTableError;
-use wasmtime::{OutOfMemory, Trap, WasmBacktrace};
-use wasmtime_wasi::I32Exit;
 
 use crate::Settings;
-use crate::engine::WASM_STACK;
 
 /// Both take in names that the package chose.
 const MAX_CAUSE: usize = 1000;
@@ -48,26 +44,41 @@ fn excerpt(text: &str, most: usize) -> String {
     format!("{}{}", printable(kept), if kept.len() < text.len() { "…" } else { "" })
 }
 
-/// What an import that cannot throw traps its guest with.
-#[cold]
-pub(crate) fn trap(error: Error) -> wasmtime::Error {
-    match error.into_breach() {
-        Error::Fault(fault) => (*fault).into(),
-        other => other.into(),
+/// A fault in an engine's words.
+pub(crate) fn described(kind: FaultKind, cause: &str) -> Fault {
+    Fault::new(kind, excerpt(cause, MAX_CAUSE))
+}
+
+pub(crate) fn exited(status: i32) -> Fault {
+    Fault::new(FaultKind::Panic, format!("it called exit with status {status}"))
+}
+
+/// The faults of going beyond each limit.
+impl Settings {
+    pub(crate) fn too_slow(&self) -> Fault {
+        Fault::limit("a call takes too long", "call_time", format!("{:?}", self.call_time))
+    }
+
+    pub(crate) fn too_much_memory(&self) -> Fault {
+        Fault::limit("it needs too much memory", "memory_bytes", self.memory_bytes)
+    }
+
+    pub(crate) fn too_many_elements(&self) -> Fault {
+        Fault::limit("its tables grow too large", "table_elements", self.table_elements)
+    }
+
+    pub(crate) fn too_many_handles(&self) -> Fault {
+        Fault::limit("it holds too many WASI handles", "handles", self.handles)
+    }
+
+    pub(crate) fn too_much_data(&self) -> Fault {
+        Fault::limit("it hands over too much data at once", "message_bytes", self.message_bytes)
     }
 }
 
-/// The fault that a failed call amounts to. One that an import returned stays as it was.
-#[cold]
-pub(crate) fn fault(error: &wasmtime::Error, settings: &Settings) -> Error {
-    let mut fault = error.downcast_ref::<Fault>().cloned().unwrap_or_else(|| classify(error, settings));
-    if let Some(backtrace) = error.downcast_ref::<WasmBacktrace>().filter(|_| fault.backtrace.is_empty()) {
-        // Its text is the only form with demangled names. The first line is a heading.
-        let text = backtrace.to_string();
-        let lines = text.lines().skip(1).take(MAX_LINES);
-        fault.backtrace = lines.map(|line| excerpt(&tidy(line.trim()), MAX_FRAME)).collect();
-    }
-    fault.into()
+/// A call stack as a fault holds it, from lines of the form `PLACE - NAME`.
+pub(crate) fn frames(lines: impl Iterator<Item = impl AsRef<str>>) -> Vec<String> {
+    lines.take(MAX_LINES).map(|line| excerpt(&tidy(line.as_ref().trim()), MAX_FRAME)).collect()
 }
 
 /// A frame without the name of its module, and without the hashes that Rust adds to names.
@@ -82,36 +93,4 @@ fn tidy(line: &str) -> String {
             .extend(part.split_once(']').filter(|(hash, _)| is_hash(hash)).map_or(["[", part], |(_, rest)| ["", rest]));
     }
     frame
-}
-
-fn classify(error: &wasmtime::Error, settings: &Settings) -> Fault {
-    if let Some(trap) = error.downcast_ref::<Trap>() {
-        return match trap {
-            Trap::OutOfFuel => Fault::limit("a call runs too many instructions", "fuel", settings.fuel.unwrap_or(0)),
-            Trap::StackOverflow => {
-                Fault::new(FaultKind::Limit, format!("its calls nest too deeply for {} KiB of stack", WASM_STACK >> 10))
-            }
-            trap => Fault::new(FaultKind::Trap, trap.to_string().trim_start_matches("wasm trap: ")),
-        };
-    }
-    if let Some(I32Exit(status)) = error.downcast_ref() {
-        return Fault::new(FaultKind::Panic, format!("it called exit with status {status}"));
-    }
-    if let Some(ResourceTableError::Full) = error.downcast_ref() {
-        return Fault::limit("it holds too many WASI handles", "handles", settings.handles);
-    }
-    let backtrace = usize::from(error.is::<WasmBacktrace>());
-    let cause = error.chain().skip(backtrace).map(ToString::to_string).collect::<Vec<_>>().join(": ");
-    // wasmtime has no public type for these.
-    if cause.contains("fuel allocated for hostcalls") {
-        Fault::limit("it hands over too much data at once", "message_bytes", settings.message_bytes)
-    } else if error.is::<OutOfMemory>() || cause.contains("mmap failed") {
-        let what = "the process has no memory or address space left for it; raise `ulimit -v`, isolate by package, \
-                    or set `memory_bytes` just above what it needs";
-        Fault::limit(what, "memory_bytes", settings.memory_bytes)
-    } else if cause.contains("resource limit exceeded") {
-        Fault::new(FaultKind::Limit, excerpt(&cause, MAX_CAUSE))
-    } else {
-        Fault::new(FaultKind::Breach, excerpt(&cause, MAX_CAUSE))
-    }
 }

@@ -1,4 +1,5 @@
-//! Runs SMP packages, which are WebAssembly components, in wasmtime.
+//! Runs SMP packages, which are WebAssembly components: in wasmtime or, where this crate is itself compiled to
+//! WebAssembly, in the engine of the browser around it.
 //!
 //! ```no_run
 //! use smpw_kernel::{Isolated, Options, Policy, Simulator};
@@ -15,24 +16,30 @@
 //! Give a simulator a thread with at least 2 MiB of stack; with less, every call must first map a stack of
 //! its own. In an async runtime, use a thread that may block: WASI streams cannot be served from inside a task.
 
-mod bindings;
-mod cache;
+// Both engines have the same items and macros, and all other modules are written against those.
+#[cfg(target_family = "wasm")]
+#[macro_use]
+pub mod browser;
+#[cfg(not(target_family = "wasm"))]
+#[macro_use]
+mod native;
+
 mod code;
 mod contents;
-mod engine;
 mod exports;
 mod failure;
-mod host;
 mod imports;
-mod lending;
 mod sandbox;
 mod settings;
-mod ticker;
 mod wasi;
 mod wire;
 
-pub use cache::default_cache;
+#[cfg(target_family = "wasm")]
+use browser as engine;
 pub use code::Code;
 pub use contents::{Contents, Item, inspect};
+pub use engine::default_cache;
 pub use failure::LoadError;
+#[cfg(not(target_family = "wasm"))]
+use native as engine;
 pub use settings::{Grant, Settings};

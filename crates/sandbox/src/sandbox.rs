@@ -5,34 +5,29 @@ use std::sync::Arc;
 
 use smpw_kernel::backend::hosted::Hosted;
 use smpw_kernel::backend::{FastPath, Key, LocalLink, PackageInfo, Port, Sandbox, Slice, Transition};
-use smpw_kernel::{Error, Result};
+use smpw_kernel::Result;
 use smpw_types::{AnySimple, Duration, ObjectId, Uuid};
-use wasmtime::error::Context as _;
 
 use crate::code::Compiled;
-use crate::engine::WASM_STACK;
+use crate::engine::{Instance, bindings as wit};
 use crate::exports::Thrown;
-use crate::host::Host;
-use crate::lending::{Context, Home, is_calling};
-use crate::settings::as_size;
-use crate::wasi::{Randomness, Wasi};
+use crate::wasi::Randomness;
 use crate::wire::Wire;
-use crate::{bindings as wit, failure};
 
-/// Bytes of stack that an import may need below the deepest guest frame.
-const HOST_STACK: usize = 256 << 10;
-/// The stack that a call gets if its thread has too little.
-const OWN_STACK: usize = 4 << 20;
-/// A call that comes back shares the stack allowance of the outermost one. With less than this left, it
-/// would overflow through no fault of its own.
-const REENTRY_STACK: usize = 32 << 10;
+/// What a call may use.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Allowance {
+    Usual,
+    /// A result as large as the guest's memory, since the kernel has limits for it.
+    Bulk,
+    /// Twice the time, so that the other entry points of a batch do not use up that of a slow one.
+    Batch,
+}
 
 pub(crate) struct Running {
-    home: Home,
+    instance: Instance,
     code: Arc<Compiled>,
     randomness: Randomness,
-    /// The stack that was free when the outermost call began.
-    free_stack: Cell<usize>,
     slices: Reused<wit::Slice>,
     keys: Reused<u32>,
     /// Whether the simulator has turned the fast path on.
@@ -64,17 +59,6 @@ impl<T> Reused<T> {
     }
 }
 
-#[inline]
-fn free_stack() -> usize {
-    stacker::remaining_stack().unwrap_or(usize::MAX)
-}
-
-#[cold]
-#[inline(never)]
-fn on_own_stack<T>(call: impl FnOnce() -> T) -> T {
-    stacker::grow(OWN_STACK, call)
-}
-
 /// Up to eight bytes as a number, the first in the lowest bits.
 #[inline]
 fn word(bytes: &[u8]) -> u64 {
@@ -89,18 +73,13 @@ fn caught<T>(port: Port<'_>, (result,): Thrown<T>) -> Result<T> {
     result.map_err(|exception| exception.checked(port).into())
 }
 
-/// Calls the export `$name` of the group `$group`.
-macro_rules! export {
-    ($store:expr, $group:ident.$name:ident($($argument:expr),*)) => {{
-        let function = $store.data().$group.as_ref().context("its sandbox has not started")?.$name;
-        function.call(&mut *$store, ($($argument,)*))
-    }};
-}
-
-/// Enters the sandbox for one export.
+/// Enters the sandbox for the export `$name` of the group `$group`.
 macro_rules! call {
-    ($this:expr, $port:expr, $($export:tt)*) => {
-        $this.enter($port, |store| export!(store, $($export)*))
+    ($this:expr, $port:expr, $group:ident.$name:ident($($argument:expr),*)) => {
+        call!($this, $port, $group.$name($($argument),*), Usual)
+    };
+    ($this:expr, $port:expr, $group:ident.$name:ident($($argument:expr),*), $allowance:ident) => {
+        export!($this.instance, $port, $crate::sandbox::Allowance::$allowance, $group.$name($($argument,)*))
     };
 }
 
@@ -109,69 +88,7 @@ mod hosted;
 impl Running {
     pub fn new(code: Arc<Compiled>, randomness: Randomness) -> Self {
         let (slices, keys, enabled) = (Reused::new(), Reused::new(), Cell::new(false));
-        Self {
-            home: Home::default(),
-            code,
-            randomness,
-            free_stack: Cell::new(0),
-            slices,
-            keys,
-            enabled,
-            last_read: RefCell::default(),
-        }
-    }
-
-    #[inline]
-    fn enter<T>(&self, port: Port<'_>, call: impl FnOnce(&mut Context<'_>) -> wasmtime::Result<T>) -> Result<T> {
-        let free = free_stack();
-        // Only the first call may change stacks, since a store measures all its calls from its outermost one.
-        if free < WASM_STACK + HOST_STACK && !is_calling() {
-            return on_own_stack(|| self.enter_here(port, free_stack(), call));
-        }
-        self.enter_here(port, free, call)
-    }
-
-    #[inline]
-    fn enter_here<T>(
-        &self,
-        port: Port<'_>,
-        free: usize,
-        call: impl FnOnce(&mut Context<'_>) -> wasmtime::Result<T>,
-    ) -> Result<T> {
-        self.home.enter(port, |mut store, outermost| {
-            if outermost {
-                self.free_stack.set(free);
-                store.data_mut().ticks_left = self.code.ticks;
-                if let Some(fuel) = self.code.settings.fuel {
-                    store.set_fuel(fuel).map_err(|error| self.fault(&error))?;
-                }
-            }
-            call(&mut store).map_err(|error| {
-                // Its last words may tell the cause.
-                Wasi::flush(store.data_mut());
-                self.fault(&error)
-            })
-        })
-    }
-
-    /// For a call whose result may be as large as the guest's memory, since the kernel has limits for it.
-    fn enter_for_bulk<T>(
-        &self,
-        port: Port<'_>,
-        call: impl FnOnce(&mut Context<'_>) -> wasmtime::Result<T>,
-    ) -> Result<T> {
-        self.enter(port, |store| {
-            let usual = store.hostcall_fuel();
-            store.set_hostcall_fuel(usual.max(as_size(self.code.settings.memory_bytes)));
-            let result = call(store);
-            store.set_hostcall_fuel(usual);
-            result
-        })
-    }
-
-    #[cold]
-    fn fault(&self, error: &wasmtime::Error) -> Error {
-        failure::fault(error, &self.code.settings)
+        Self { instance: Instance::new(code.clone()), code, randomness, slices, keys, enabled, last_read: <_>::default() }
     }
 
     fn with_slices<T>(&self, slices: &[Slice], call: impl FnOnce(&[wit::Slice]) -> T) -> T {
@@ -186,57 +103,40 @@ impl Running {
 
 impl Sandbox for Running {
     fn start(&self, port: Port<'_>) -> Result<PackageInfo> {
-        let code = &self.code;
-        self.home.replace(None)?;
         self.enabled.set(false);
         self.last_read.take();
-        let wasi = code.wasi.then(|| Wasi::new(&code.settings, self.randomness.clone())).transpose();
-        let store = wasi.and_then(|wasi| Host::store(code, wasi)).map_err(|error| self.fault(&error))?;
-        self.home.replace(Some(store))?;
-        let (wit::PackageInfo { name, version, description, dependencies },) = self.enter(port, |store| {
-            let instance = code.pre.instantiate(&mut *store)?;
-            store.data_mut().exports = Some(code.indices.load(store, &instance)?);
-            store.data_mut().fast = code.fast.as_ref().map(|fast| fast.load(store, &instance)).transpose()?;
-            let hosted = code.hosted.as_ref().map(|hosted| hosted.load(store, &instance)).transpose()?;
-            store.data_mut().hosted = hosted.map(Box::new);
-            export!(store, exports.describe())
-        })?;
+        self.instance.start(port, self.randomness.clone())?;
+        let (wit::PackageInfo { name, version, description, dependencies },) = call!(self, port, exports.describe())?;
         self.randomness.name(&name);
         Ok(PackageInfo { name, version, description, dependencies })
     }
 
     fn stop(&self) {
-        // If a call were under way after all, the store would go with the simulator.
-        let _ = self.home.replace(None);
+        self.instance.stop();
     }
 
     #[inline]
     fn has_room(&self) -> bool {
-        if self.home.is_lent() {
-            return self.free_stack.get().saturating_sub(free_stack()) + REENTRY_STACK <= WASM_STACK;
-        }
-        !is_calling() || free_stack() >= WASM_STACK + HOST_STACK
+        self.instance.has_room()
     }
 
     fn fast_path(&self) -> Option<&dyn FastPath> {
-        self.code.fast.is_some().then_some(self)
+        self.code.fast.then_some(self)
     }
 
     fn hosted(&self) -> Option<&dyn Hosted> {
-        self.code.hosted.is_some().then_some(self)
+        self.code.hosted.then_some(self)
     }
 
     fn initialise(&self, port: Port<'_>, first: bool) -> Result<()> {
-        let result = self.enter(port, |store| {
-            let result = export!(store, exports.initialise(first));
-            Wasi::started(store.data_mut());
-            result
-        });
-        caught(port, result?)
+        let result = call!(self, port, exports.initialise(first))?;
+        self.instance.started(port)?;
+        caught(port, result)
     }
 
     fn finalise(&self, port: Port<'_>) -> Result<()> {
-        self.enter(port, |store| export!(store, exports.finalise()).map(|()| Wasi::flush(store.data_mut())))
+        call!(self, port, exports.finalise())?;
+        self.instance.flush(port)
     }
 
     fn create_instance(&self, port: Port<'_>, factory: Uuid, this: ObjectId) -> Result<Key> {
@@ -248,12 +148,12 @@ impl Sandbox for Running {
     }
 
     fn transition(&self, port: Port<'_>, instance: Key, transition: Transition) -> Result<()> {
-        let result = self.enter(port, |store| match transition {
-            Transition::Publish => export!(store, exports.publish(instance.0)),
-            Transition::Configure => export!(store, exports.configure(instance.0)),
-            Transition::Connect => export!(store, exports.connect(instance.0)),
-            Transition::Disconnect => export!(store, exports.disconnect(instance.0)),
-        });
+        let result = match transition {
+            Transition::Publish => call!(self, port, exports.publish(instance.0)),
+            Transition::Configure => call!(self, port, exports.configure(instance.0)),
+            Transition::Connect => call!(self, port, exports.connect(instance.0)),
+            Transition::Disconnect => call!(self, port, exports.disconnect(instance.0)),
+        };
         caught(port, result?)
     }
 
@@ -262,7 +162,7 @@ impl Sandbox for Running {
     }
 
     fn store(&self, port: Port<'_>, instance: Key, breakpoint: &str) -> Result<Vec<u8>> {
-        caught(port, self.enter_for_bulk(port, |store| export!(store, exports.store(instance.0, breakpoint)))?)
+        caught(port, call!(self, port, exports.store(instance.0, breakpoint), Bulk)?)
     }
 
     fn restore(&self, port: Port<'_>, instance: Key, breakpoint: &str, stored: &[u8]) -> Result<()> {
@@ -279,11 +179,10 @@ impl Sandbox for Running {
 
     fn read_fields(&self, port: Port<'_>, slices: &[Slice]) -> Result<Vec<u8>> {
         if self.enabled.get() && !slices.is_empty() && *self.last_read.borrow() == slices {
-            return Ok(self.enter_for_bulk(port, |store| export!(store, fast.read_again()))?.0);
+            return Ok(call!(self, port, fast.read_again(), Bulk)?.0);
         }
         slices[..if self.enabled.get() { slices.len() } else { 0 }].clone_into(&mut self.last_read.borrow_mut());
-        let read = |slices: &[_]| self.enter_for_bulk(port, |store| export!(store, exports.read_fields(slices)));
-        Ok(self.with_slices(slices, read)?.0)
+        Ok(self.with_slices(slices, |slices| call!(self, port, exports.read_fields(slices), Bulk))?.0)
     }
 
     fn write_fields(&self, port: Port<'_>, slices: &[Slice], values: &[u8]) -> Result<()> {
@@ -355,13 +254,7 @@ impl FastPath for Running {
     }
 
     fn run(&self, port: Port<'_>, entry_points: &[Key], rounds: u32, time: Duration, period: Duration) -> Result<u32> {
-        let (done,) = self.with_keys(entry_points, |keys| {
-            self.enter(port, |store| {
-                // The other entry points of a batch must not use up the time of a slow one.
-                store.data_mut().ticks_left = self.code.ticks.saturating_mul(2);
-                export!(store, fast.run(keys, rounds, time.nanos(), period.nanos()))
-            })
-        })?;
-        Ok(done)
+        let run = |keys: &[u32]| call!(self, port, fast.run(keys, rounds, time.nanos(), period.nanos()), Batch);
+        Ok(self.with_keys(entry_points, run)?.0)
     }
 }

@@ -60,8 +60,3 @@ pub struct Grant {
     /// Whether the package may change what is in it.
     pub writable: bool,
 }
-
-/// A limit as a size in memory, which on a 32-bit host may be less.
-pub(crate) fn as_size(limit: u64) -> usize {
-    usize::try_from(limit).unwrap_or(usize::MAX)
-}

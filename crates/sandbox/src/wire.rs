@@ -7,13 +7,12 @@ use smpw_types::{
     Exception, FieldFlags, GlobalEvent, Literal, LogKind, Member, ObjectId, ObjectKind, Parameter, PrimitiveKind,
     SimulatorState, Type, TypeDefinition, TypeId, Uuid, ViewKind,
 };
-use wasmtime::component::{Lift, Lower};
 
-use crate::bindings as wit;
+use crate::engine::{Crossing, bindings as wit};
 
 /// A type that crosses the boundary of a sandbox.
 pub(crate) trait Wire: Sized {
-    type Wit: Lift + Lower + 'static;
+    type Wit: Crossing;
 
     fn from_wit(wit: Self::Wit) -> Self;
     fn into_wit(self) -> Self::Wit;
@@ -78,7 +77,7 @@ macro_rules! record {
     };
 }
 
-unchanged!((), bool, u8, i8, u16, i16, u32, i32, u64, i64, f32, f64, String);
+unchanged!((), bool, u8, i8, u16, i16, u32, i32, u64, i64, f32, f64, String, wit::Exception);
 handles!(ObjectId(u32), TypeId(u32), Key(u32), LogKind(u32), EventId(i64), GlobalEvent(i64));
 
 cases!(ViewKind as ViewKind { None, Debug, Expert, All; });
@@ -229,7 +228,7 @@ impl<A: Wire, B: Wire> Wire for (A, B) {
     }
 }
 
-// An exception is not `Wire`, since only the simulator can check the sender of a guest's.
+// An exception crosses as it is, since only the simulator can check the sender of a guest's.
 impl wit::Exception {
     #[cold]
     pub(crate) fn of(exception: &Exception) -> Self {

@@ -1,18 +1,11 @@
 //! `wit/features.wit`
 
 use smpw_types::{AnySimple, Direction, ObjectId, TypeId};
-use wasmtime::component::{Linker, WasmList};
 
-use super::{does, throws, with_data};
-use crate::bindings as wit;
-use crate::failure::trap;
-use crate::host::Host;
-use crate::lending::{lend, with_port};
+use crate::engine::bindings as wit;
+use crate::engine::link::{Linked, Linker};
 
-/// A handle and packed values.
-type Packed = (u32, WasmList<u8>);
-
-pub(super) fn link(linker: &mut Linker<Host>) -> wasmtime::Result<()> {
+pub(super) fn link(linker: &mut Linker) -> Linked {
     let mut fields = interface!(linker, "fields", |port| {
         throws "describe-field"(field: ObjectId) => port.describe_field(field);
         throws "get-item"(array: ObjectId, index: u64) => port.item(array, index);
@@ -29,13 +22,10 @@ pub(super) fn link(linker: &mut Linker<Host>) -> wasmtime::Result<()> {
         throws "disconnect"(output: ObjectId, input: ObjectId) => port.disconnect_field(output, input);
         throws "push"(output: ObjectId) => port.push(output);
     });
-    fields.func_wrap("write", |mut store, (field, value): Packed| {
-        with_data(&mut store, &value, |store, value| throws(store, |port| port.write(ObjectId(field), value)))
-    })?;
-    fields.func_wrap("push-value", |mut store, (output, value): Packed| {
-        with_data(&mut store, &value, |store, value| lend(store, |port| port.push_value(ObjectId(output), value)))
-            .map_err(trap)
-    })?;
+    packed!(fields, |port| {
+        throws "write"(field, value) => port.write(field, value);
+        directly_does "push-value"(output, value) => port.push_value(output, value);
+    });
 
     interface!(linker, "failures", |port| {
         throws "fail"(failure: ObjectId) => port.fail(failure);
@@ -58,22 +48,14 @@ pub(super) fn link(linker: &mut Linker<Host>) -> wasmtime::Result<()> {
         throws "describe-property"(property: ObjectId) => port.describe_property(property);
         throws "get-property"(property: ObjectId) => port.get_property_packed(property);
     });
-    invocation.func_wrap("invoke", |mut store, (operation, arguments): Packed| {
-        with_data(&mut store, &arguments, |store, data| {
-            throws(store, |port| port.invoke_packed(ObjectId(operation), data).map(|()| data.clone()))
-        })
-    })?;
-    invocation.func_wrap("set-property", |mut store, (property, value): Packed| {
-        with_data(&mut store, &value, |store, value| {
-            throws(store, |port| port.set_property_packed(ObjectId(property), value))
-        })
-    })?;
+    packed!(invocation, |port| {
+        throws "invoke"(operation, data) => port.invoke_packed(operation, data).map(|()| data.clone());
+        throws "set-property"(property, value) => port.set_property_packed(property, value);
+    });
 
-    let mut faults = linker.instance(&wit::qualified("faults"))?;
-    faults.func_wrap("uncaught", |mut store, (feature, thrown): (u32, wit::Exception)| {
-        does(&mut store, |port| port.uncaught(ObjectId(feature), &thrown.checked(port)))
-    })?;
-    faults.func_wrap("panicked", |_, (feature, message): (Option<u32>, String)| {
-        with_port::<()>(|port| Err(port.panicked(feature.map(ObjectId), &message))).map_err(trap)
-    })
+    interface!(linker, "faults", |port| {
+        does "uncaught"(feature: ObjectId, thrown: wit::Exception) => port.uncaught(feature, &thrown.checked(port));
+        directly_does "panicked"(feature: Option<ObjectId>, message: String) => Err(port.panicked(feature, &message));
+    });
+    Ok(())
 }

@@ -1,11 +1,10 @@
 //! `wit/objects.wit`
 
 use smpw_types::{ObjectId, ObjectKind, Uuid};
-use wasmtime::component::Linker;
 
-use crate::host::Host;
+use crate::engine::link::{Linked, Linker};
 
-pub(super) fn link(linker: &mut Linker<Host>) -> wasmtime::Result<()> {
+pub(super) fn link(linker: &mut Linker) -> Linked {
     interface!(linker, "objects", |port| {
         throws "get-name"(target: ObjectId) => port.name(target);
         throws "get-description"(target: ObjectId) => port.description(target);

@@ -5,13 +5,12 @@ use std::sync::Arc;
 use smpw_kernel::Bounds;
 use smpw_kernel::backend::{Invokable, Key};
 use smpw_types::{AccessKind, Member, ObjectId, Parameter, PrimitiveKind, Type, TypeId, Uuid};
-use wasmtime::component::Linker;
 
-use crate::host::Host;
+use crate::engine::link::{Linked, Linker};
 
 type Argument = Option<PrimitiveKind>;
 
-pub(super) fn link(linker: &mut Linker<Host>) -> wasmtime::Result<()> {
+pub(super) fn link(linker: &mut Linker) -> Linked {
     interface!(linker, "publication", |port| {
         throws "publish-field"(this: ObjectId, field: Member, key: Key) => port.publish_field(this, &field, key);
         throws "publish-operation"(this: ObjectId, operation: Invokable, parameters: Vec<Parameter>, key: Key) =>

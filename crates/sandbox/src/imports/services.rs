@@ -2,23 +2,14 @@
 
 use smpw_kernel::EventTime;
 use smpw_types::{DateTime, Duration, EventId, GlobalEvent, LogKind, ObjectId};
-use wasmtime::component::{Linker, WasmStr};
 
-use super::does;
-use crate::failure::trap;
-use crate::host::Host;
-use crate::lending::with_port;
+use crate::engine::link::{Linked, Linker};
 
-pub(super) fn link(linker: &mut Linker<Host>) -> wasmtime::Result<()> {
-    let mut logger = interface!(linker, "logger", |port| {
+pub(super) fn link(linker: &mut Linker) -> Linked {
+    interface!(linker, "logger", |port| {
         gives "query-log-message-kind"(name: String) => port.query_log_kind(&name);
+        does "log"(sender: ObjectId, message: String, kind: LogKind) => port.log(sender, &message, kind);
     });
-    logger.func_wrap("log", |mut store, (sender, message, kind): (u32, WasmStr, u32)| {
-        let muted = with_port(|port| Ok(port.is_muted(LogKind(kind)))).map_err(trap)?;
-        let message = if muted { String::new() } else { message.to_str(&store)?.into_owned() };
-        does(&mut store, |port| port.log(ObjectId(sender), &message, LogKind(kind)))
-    })?;
-
     interface!(linker, "time-keeper", |port| {
         gives "get-simulation-time"() => Ok(port.simulation_time());
         gives "get-epoch-time"() => Ok(port.epoch_time());

@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use smpw_kernel::Factory;
 use smpw_types::{DocumentKind, ObjectId, Uuid};
-use wasmtime::component::Linker;
 
-use crate::host::Host;
+use crate::engine::link::{Linked, Linker};
 
-pub(super) fn link(linker: &mut Linker<Host>) -> wasmtime::Result<()> {
+pub(super) fn link(linker: &mut Linker) -> Linked {
     interface!(linker, "simulator", |port| {
         gives "get-state"() => Ok(port.state());
         throws "publish"() => port.publish();

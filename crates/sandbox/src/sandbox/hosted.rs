@@ -4,10 +4,9 @@ use smpw_kernel::Result;
 use smpw_kernel::backend::hosted::{Activation, Description, EventFlow, FailureKind, Hosted, Signal, TimeUnit};
 use smpw_kernel::backend::{Key, Port};
 use smpw_types::{Duration, ObjectId, TypeId};
-use wasmtime::error::Context as _;
 
 use super::Running;
-use crate::bindings::hosted as wit;
+use crate::engine::bindings::hosted as wit;
 use crate::exports::Failing;
 
 fn unless_failed<T>((result,): Failing<T>) -> Result<T> {

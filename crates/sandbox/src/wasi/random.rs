@@ -8,13 +8,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use sha2::{Digest, Sha256};
-use smpw_kernel::Fault;
-use wasmtime::Result;
-use wasmtime_wasi::p2::bindings::random::{insecure, insecure_seed, random};
-
-use super::Wasi;
-use crate::failure::trap;
-use crate::lending::with_port;
+use smpw_kernel::backend::Port;
+use smpw_kernel::{Fault, Result};
 
 type Block = [u8; 32];
 
@@ -84,49 +79,36 @@ impl Randomness {
         self.shared.get_or_init(|| Mutex::new(Sequence::new(&[b"package", &self.seed, package.as_bytes()])));
     }
 
-    pub(super) fn started(&mut self) {
+    pub fn started(&mut self) {
         self.starting = false;
     }
 
-    fn fill(&mut self, bytes: &mut [u8]) -> Result<()> {
-        let time = with_port(|port| Ok(port.simulation_time())).map_err(trap)?.nanos();
+    fn fill(&mut self, port: Port<'_>, bytes: &mut [u8]) {
+        let time = port.simulation_time().nanos();
         match self.shared.get().filter(|_| !self.starting) {
             Some(shared) => shared.lock().unwrap_or_else(PoisonError::into_inner).fill(time, bytes),
             None => self.own.fill(0, bytes),
         }
-        Ok(())
-    }
-}
-
-impl random::Host for Wasi {
-    fn get_random_bytes(&mut self, length: u64) -> Result<Vec<u8>> {
-        if length > self.message_bytes {
-            return Err(Fault::limit("it asks for too many random bytes", "message_bytes", self.message_bytes).into());
-        }
-        let mut bytes = vec![0; usize::try_from(length)?];
-        self.randomness.fill(&mut bytes).map(|()| bytes)
     }
 
-    fn get_random_u64(&mut self) -> Result<u64> {
+    /// At most `limit` may be asked for.
+    pub fn bytes(&mut self, port: Port<'_>, length: u64, limit: u64) -> Result<Vec<u8>> {
+        let length = usize::try_from(length).ok().filter(|_| length <= limit);
+        let refusal = || Fault::limit("it asks for too many random bytes", "message_bytes", limit);
+        let mut bytes = vec![0; length.ok_or_else(refusal)?];
+        self.fill(port, &mut bytes);
+        Ok(bytes)
+    }
+
+    pub fn number(&mut self, port: Port<'_>) -> u64 {
         let mut bytes = [0; 8];
-        self.randomness.fill(&mut bytes).map(|()| word(&bytes))
-    }
-}
-
-impl insecure::Host for Wasi {
-    fn get_insecure_random_bytes(&mut self, length: u64) -> Result<Vec<u8>> {
-        random::Host::get_random_bytes(self, length)
+        self.fill(port, &mut bytes);
+        word(&bytes)
     }
 
-    fn get_insecure_random_u64(&mut self) -> Result<u64> {
-        random::Host::get_random_u64(self)
-    }
-}
-
-impl insecure_seed::Host for Wasi {
     /// The same in every sandbox, since it orders hash tables.
-    fn insecure_seed(&mut self) -> Result<(u64, u64)> {
-        let block = hash(&[b"hash tables", &self.randomness.seed]);
-        Ok((word(&block), word(&block[8..])))
+    pub fn hash_seed(&self) -> (u64, u64) {
+        let block = hash(&[b"hash tables", &self.seed]);
+        (word(&block), word(&block[8..]))
     }
 }

@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use smpw_kernel::Fault;
 use wasmtime::{ResourceLimiter, Store, UpdateDeadline};
 
+use super::ticker::{TICK, Ticking};
+use super::wasi::Wasi;
 use crate::code::Compiled;
 use crate::exports::{Exports, FastExports, HostedExports};
-use crate::settings::as_size;
-use crate::ticker::{TICK, Ticking};
-use crate::wasi::Wasi;
+use super::as_size;
 
 /// A larger buffer is freed after use, so that one long message does not stay for good.
 const MAX_KEPT: usize = 64 << 10;
@@ -35,7 +34,7 @@ pub(crate) struct Host {
 
 impl Host {
     pub fn store(code: &Arc<Compiled>, wasi: Option<Box<Wasi>>) -> wasmtime::Result<Store<Self>> {
-        let (engine, settings) = (&code.runtime.engine, &code.settings);
+        let (engine, settings) = (&code.program.runtime.engine, &code.settings);
         let host = Self {
             ticks_left: 0,
             exports: None,
@@ -46,7 +45,7 @@ impl Host {
             buffers: Vec::new(),
             memory_bytes: 0,
             table_elements: 0,
-            _ticking: settings.fuel.is_none().then(|| code.runtime.ticker.start(engine)).transpose()?,
+            _ticking: settings.fuel.is_none().then(|| code.program.runtime.ticker.start(engine)).transpose()?,
         };
         let mut store = Store::try_new(engine, host)?;
         store.limiter(|host| host);
@@ -54,9 +53,7 @@ impl Host {
         // It runs once for any number of ticks missed, so time spent in other sandboxes is not counted.
         store.epoch_deadline_callback(|mut store| {
             let host = store.data_mut();
-            let late =
-                || Fault::limit("a call takes too long", "call_time", format!("{:?}", host.code.settings.call_time));
-            host.ticks_left = host.ticks_left.checked_sub(1).ok_or_else(late)?;
+            host.ticks_left = host.ticks_left.checked_sub(1).ok_or_else(|| host.code.settings.too_slow())?;
             Ok(UpdateDeadline::Continue(1))
         });
         Ok(store)
@@ -96,7 +93,7 @@ impl ResourceLimiter for Host {
     fn memory_growing(&mut self, current: usize, desired: usize, maximum: Option<usize>) -> wasmtime::Result<bool> {
         let limit = self.code.settings.memory_bytes;
         let grown = grow(&mut self.memory_bytes, limit, current, desired, maximum);
-        Ok(grown.ok_or_else(|| Fault::limit("it needs too much memory", "memory_bytes", limit))?)
+        Ok(grown.ok_or_else(|| self.code.settings.too_much_memory())?)
     }
 
     /// Results must not depend on how much memory the machine has, so the guest is not left to cope.
@@ -107,7 +104,7 @@ impl ResourceLimiter for Host {
     fn table_growing(&mut self, current: usize, desired: usize, maximum: Option<usize>) -> wasmtime::Result<bool> {
         let limit = self.code.settings.table_elements;
         let grown = grow(&mut self.table_elements, limit, current, desired, maximum);
-        Ok(grown.ok_or_else(|| Fault::limit("its tables grow too large", "table_elements", limit))?)
+        Ok(grown.ok_or_else(|| self.code.settings.too_many_elements())?)
     }
 
     fn instances(&self) -> usize {

@@ -21,16 +21,6 @@ pub(crate) use generated::smpw::smp::type_registry::{
 pub(crate) use generated::smpw::smp::types::*;
 pub(crate) use generated_hosted::exports::smpw::smp::hosted;
 
-/// What the names of the model interface start with.
-pub(crate) const PACKAGE: &str = "smpw:smp";
-/// The version of the model interface.
-pub(crate) const VERSION: &str = "1.0.0";
-
-/// The name under which a component imports or exports one of the interfaces.
-pub(crate) fn qualified(interface: &str) -> String {
-    format!("{PACKAGE}/{interface}@{VERSION}")
-}
-
 #[derive(ComponentType, Lift)]
 #[component(record)]
 pub(crate) struct PackageInfo {

@@ -6,9 +6,10 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use wasmtime::component::Linker;
 use wasmtime::{Config, Engine, WasmBacktraceDetails};
 
-use crate::host::Host;
-use crate::ticker::Ticker;
-use crate::{Settings, imports, wasi};
+use super::host::Host;
+use super::ticker::Ticker;
+use super::wasi;
+use crate::{Settings, imports};
 
 /// Bytes of the thread's stack that a sandbox may use, counted from its outermost call. The host's
 /// frames in between count too, so it must hold the default `call_depth` with room to spare.

@@ -11,7 +11,7 @@ use smpw_kernel::backend::Port;
 use smpw_kernel::{Fault, FaultKind, Result};
 use wasmtime::{AsContextMut, Store, StoreContextMut};
 
-use crate::host::Host;
+use super::host::Host;
 
 pub(crate) type Context<'a> = StoreContextMut<'a, Host>;
 

@@ -1,4 +1,4 @@
-//! Clocks that follow the simulation: the monotonic one is simulation time, and the wall clock epoch time.
+//! The two clocks.
 
 use wasmtime::Result;
 use wasmtime::component::Resource;
@@ -6,10 +6,9 @@ use wasmtime_wasi::p2::bindings::clocks::{monotonic_clock, wall_clock};
 use wasmtime_wasi::p2::{DynPollable, Pollable, subscribe};
 
 use super::Wasi;
-use crate::failure::trap;
-use crate::lending::with_port;
-
-const SECOND: i128 = 1_000_000_000;
+use crate::native::failure::trap;
+use crate::native::lending::with_port;
+use crate::wasi;
 
 /// Simulation time stands still during a call, so a wait would never end. It ends at once instead.
 struct Elapsed;
@@ -21,9 +20,8 @@ impl Pollable for Elapsed {
 
 impl wall_clock::Host for Wasi {
     fn now(&mut self) -> Result<wall_clock::Datetime> {
-        // WASI has no time before 1970.
-        let nanos = with_port(|port| Ok(port.epoch_time())).map_err(trap)?.unix_nanos().max(0);
-        Ok(wall_clock::Datetime { seconds: (nanos / SECOND) as u64, nanoseconds: (nanos % SECOND) as u32 })
+        let (seconds, nanoseconds) = with_port(|port| Ok(wasi::wall_clock(port))).map_err(trap)?;
+        Ok(wall_clock::Datetime { seconds, nanoseconds })
     }
 
     fn resolution(&mut self) -> Result<wall_clock::Datetime> {
@@ -33,7 +31,7 @@ impl wall_clock::Host for Wasi {
 
 impl monotonic_clock::Host for Wasi {
     fn now(&mut self) -> Result<u64> {
-        Ok(with_port(|port| Ok(port.simulation_time())).map_err(trap)?.nanos().max(0).unsigned_abs())
+        with_port(|port| Ok(wasi::monotonic_clock(port))).map_err(trap)
     }
 
     fn resolution(&mut self) -> Result<u64> {
