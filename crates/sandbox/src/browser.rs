@@ -14,8 +14,8 @@ mod script;
 mod wasi;
 mod watchdog;
 
-pub(crate) use self::{codec::Crossing, exports::Export, instance::Instance, program::Program};
 pub use self::script::{monotonic_time, unix_time};
+pub(crate) use self::{codec::Crossing, exports::Export, instance::Instance, program::Program};
 
 /// A browser keeps compiled code itself.
 pub fn default_cache() -> Option<std::path::PathBuf> {

@@ -3,9 +3,9 @@
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
+use smpw_kernel::Result;
 use smpw_kernel::backend::hosted::Hosted;
 use smpw_kernel::backend::{FastPath, Key, LocalLink, PackageInfo, Port, Sandbox, Slice, Transition};
-use smpw_kernel::Result;
 use smpw_types::{AnySimple, Duration, ObjectId, Uuid};
 
 use crate::code::Compiled;
@@ -88,7 +88,15 @@ mod hosted;
 impl Running {
     pub fn new(code: Arc<Compiled>, randomness: Randomness) -> Self {
         let (slices, keys, enabled) = (Reused::new(), Reused::new(), Cell::new(false));
-        Self { instance: Instance::new(code.clone()), code, randomness, slices, keys, enabled, last_read: <_>::default() }
+        Self {
+            instance: Instance::new(code.clone()),
+            code,
+            randomness,
+            slices,
+            keys,
+            enabled,
+            last_read: <_>::default(),
+        }
     }
 
     fn with_slices<T>(&self, slices: &[Slice], call: impl FnOnce(&[wit::Slice]) -> T) -> T {

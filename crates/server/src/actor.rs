@@ -240,13 +240,8 @@ impl Actor {
         };
         let mut run =
             Run::new().duration(order.duration).speed(order.speed).record(recorder.as_mut()).progress(between_slices);
-        if let Some(mut left) = order.instants {
-            let mut due = simulation.simulator().next_event_time();
-            run = run.until(move |simulator| {
-                let is_over = due.is_some_and(|due| simulator.simulation_time() >= due);
-                (left, due) = (left - u64::from(is_over), simulator.next_event_time());
-                Ok(left == 0)
-            });
+        if let Some(instants) = order.instants {
+            run = run.until(smpw::internal::after_instants(simulation.simulator(), instants));
         }
         let ending = run.execute(simulation);
         let mut running = lock(&self.shared.running);

@@ -4,18 +4,34 @@
 pub use smpw_kernel::{Activity, Breakpoint, Native, backend::Transition};
 pub use smpw_smdl::Text;
 
+#[cfg(not(target_family = "wasm"))]
+pub use crate::job::{Job, Report};
+use crate::{Opener, Result, Scenario};
 pub use crate::{
     inventory::{
-        BundleEntry, ComponentEntry, EventEntry, FeatureEntry, Inventory, LinkEntry, ModelEntry, PackageEntry,
+        BundleEntry, ComponentEntry, EventEntry, FEATURES, FeatureEntry, Inventory, LinkEntry, ModelEntry,
+        PackageEntry, feature,
     },
-    job::{Job, Report},
     output::write_atomically,
-    plan::Plan,
+    plan::{Plan, labelled},
     render::Renderer,
+    run::driver::{Condition, Driver, after_instants},
     scenario::{
-        Content, Package,
+        Content, Package, Snapshot,
         package::{FAULT_POLICIES, ISOLATIONS},
     },
-    simulation::read_breakpoint,
+    simulation::{leaf_count, read_breakpoint},
     start::{Assignment, Restore, Start},
 };
+
+impl Snapshot {
+    /// All that a scenario has read so far.
+    pub fn of(scenario: &Scenario) -> Self {
+        scenario.snapshot()
+    }
+
+    /// Opens it, and reads no file for that.
+    pub fn open(self, opener: &Opener) -> Result<Scenario> {
+        opener.open_snapshot(self)
+    }
+}

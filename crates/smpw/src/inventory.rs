@@ -17,7 +17,7 @@ use crate::{Error, Result, Scenario, Simulation, bundle::Signer, simulation::lea
 const MAX_SHOWN: u64 = 100_000;
 
 /// The kinds of feature, in the order they are listed in.
-const FEATURES: [Kind; 9] = [
+pub const FEATURES: [Kind; 9] = [
     Kind::Field,
     Kind::Failure,
     Kind::Property,
@@ -233,13 +233,20 @@ fn features(simulator: &Simulator, component: ObjectId) -> Result<Vec<FeatureEnt
     let mut all = Vec::new();
     for kind in FEATURES {
         for object in simulator.children(component, kind)? {
-            all.push(feature(simulator, object, kind)?);
+            let mut entry = feature(simulator, object, kind)?;
+            if matches!(kind, Kind::Field | Kind::Failure)
+                && leaf_count(simulator, simulator.type_of(object)?)? <= MAX_SHOWN
+            {
+                entry.value = simulator.get(object).ok().map(|value| value.to_string());
+            }
+            all.push(entry);
         }
     }
     Ok(all)
 }
 
-fn feature(simulator: &Simulator, object: ObjectId, kind: Kind) -> Result<FeatureEntry> {
+/// Describes one feature, without its value.
+pub fn feature(simulator: &Simulator, object: ObjectId, kind: Kind) -> Result<FeatureEntry> {
     let (name, description) = (simulator.name(object)?, simulator.description(object)?);
     let mut entry = FeatureEntry { name, kind: kind.to_string(), description, ..FeatureEntry::default() };
     let mut flag = |name, applies: bool| entry.flags.extend(applies.then_some(name));
@@ -250,9 +257,6 @@ fn feature(simulator: &Simulator, object: ObjectId, kind: Kind) -> Result<Featur
             flag("output", field.flags.output);
             flag("transient", !field.flags.state);
             entry.unit = Some(field.unit).filter(|unit| !unit.is_empty());
-            if leaf_count(simulator, field.ty)? <= MAX_SHOWN {
-                entry.value = simulator.get(object).ok().map(|value| value.to_string());
-            }
             Some(simulator.type_name(field.ty)?)
         }
         Kind::Property => {

@@ -10,7 +10,7 @@ use crate::{
     Csv, Ending, Error, Parquet, Plan, Plot, Progress, Recorder, Result, Run, Scenario, Simulation, Trace,
     output::AtomicFile,
     plan::{Resolved, has_extension},
-    run::{instant_is_over, with_time},
+    run::with_time,
     start::Restore,
 };
 
@@ -131,12 +131,7 @@ fn recorder(simulation: &Simulation, plan: &Plan, paths: Resolved, title: &str) 
         return Ok(None);
     }
     let mut recorder = Recorder::new(paths.record, plan.every);
-    // The run that stored the breakpoint has recorded its instant, unless it was held in the middle of it.
-    let (now, restored) = (simulation.time(), plan.start.restore.is_some());
-    let recorded = if instant_is_over(simulation.simulator()) { now } else { now - Duration::from_nanos(1) };
-    if restored {
-        recorder.skip_to(recorded);
-    }
+    let recorded = plan.start.restore.is_some().then(|| recorder.skip_restored(simulation.simulator()));
     if let Some(file) = &plan.plot {
         let shown = |column: &crate::Column| paths.plot.is_empty() || paths.plot.contains(&column.field);
         recorder.add(Plot::create(file, title, recorder.columns(), shown)?);
@@ -146,7 +141,7 @@ fn recorder(simulation: &Simulation, plan: &Plan, paths: Resolved, title: &str) 
         None => recorder.add(Csv::to_writer(std::io::stdout(), recorder.columns())),
         Some(file) => {
             let is_parquet = has_extension(file, &["parquet"]);
-            if restored && file.is_file() {
+            if let Some(recorded) = recorded.filter(|_| file.is_file()) {
                 if !is_parquet && let Some(csv) = Csv::resume(file, recorder.columns(), recorded, plan.every)? {
                     recorder.add(csv);
                     return Ok(Some(recorder));
@@ -160,8 +155,8 @@ fn recorder(simulation: &Simulation, plan: &Plan, paths: Resolved, title: &str) 
             }
         }
     }
-    if restored {
-        tracing::info!("the recording starts after {now}, the time of the breakpoint");
+    if recorded.is_some() {
+        tracing::info!("the recording starts after {}, the time of the breakpoint", simulation.time());
     }
     Ok(Some(recorder))
 }

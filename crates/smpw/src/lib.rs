@@ -106,13 +106,19 @@
 //!
 //! All that these pages show keeps working in later releases. What they hide carries no promise.
 
+// A browser has no files and no threads, so it leaves out what needs them, and with that some callers.
+#![cfg_attr(target_family = "wasm", allow(dead_code, unused_imports))]
+
 mod access;
 pub mod bundle;
+#[cfg(not(target_family = "wasm"))]
 mod campaign;
+mod clock;
 mod error;
 #[doc(hidden)]
 pub mod internal;
 mod inventory;
+#[cfg(not(target_family = "wasm"))]
 mod job;
 mod output;
 mod plan;
@@ -123,6 +129,7 @@ mod scenario;
 mod select;
 mod simulation;
 mod start;
+#[cfg(not(target_family = "wasm"))]
 mod trace;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -143,14 +150,18 @@ pub use smpw_types::{
 use crate::internal::{
     Assignment, BundleEntry, Inventory, PackageEntry, Plan, Renderer, Start, read_breakpoint, write_atomically,
 };
+#[cfg(not(target_family = "wasm"))]
 pub use crate::{
     campaign::{Campaign, CaseStatus, Results, Row, Sweep},
+    record::Parquet,
+    trace::Trace,
+};
+pub use crate::{
     error::{Error, Result},
-    record::{Column, Csv, Parquet, Plot, Recorder, Sink, Table},
+    record::{Column, Csv, Plot, Recorder, Sink, Table},
     run::{Ending, Interrupt, Progress, Run},
     scenario::{Opener, PackageSettings, Scenario},
     simulation::Simulation,
-    trace::Trace,
 };
 
 /// The bytes of a stack that has room for calls through as many sandboxes as the default limits allow.

@@ -124,7 +124,7 @@ impl Plan {
 }
 
 /// A path that names one value is printed as it was written, so that a script finds its line.
-fn labelled(simulation: &Simulation, path: &str) -> Result<Vec<(String, ObjectId)>> {
+pub fn labelled(simulation: &Simulation, path: &str) -> Result<Vec<(String, ObjectId)>> {
     let simulator = simulation.simulator();
     if let Ok(object) = simulation.find(path) {
         if simulator.kind(object)? == ObjectKind::Property

@@ -1,6 +1,7 @@
 //! Samples of fields, and where they go.
 
 mod csv;
+#[cfg(not(target_family = "wasm"))]
 mod parquet;
 mod plot;
 
@@ -9,9 +10,14 @@ use std::path::Path;
 use smpw_kernel::{Probe, Simulator};
 use smpw_types::{AnySimple, Duration, Literal, ObjectId, PrimitiveKind, TypeDefinition, TypeId};
 
+#[cfg(not(target_family = "wasm"))]
+pub use self::parquet::Parquet;
 pub(crate) use self::plot::draw_spread;
-pub use self::{csv::Csv, parquet::Parquet, plot::Plot};
-use crate::{Result, run::multiple_from};
+pub use self::{csv::Csv, plot::Plot};
+use crate::{
+    Result,
+    run::{instant_is_over, multiple_from},
+};
 
 /// One simple field of a recording.
 #[derive(Clone, Debug)]
@@ -73,6 +79,7 @@ impl Column {
 }
 
 /// Writes rows that are no samples, and so have no `time` before their columns. The file is replaced in one step.
+#[cfg(not(target_family = "wasm"))]
 pub(crate) fn write_table(
     file: &Path,
     as_parquet: bool,
@@ -133,6 +140,7 @@ pub struct Recorder<'s> {
     period: Option<Duration>,
     /// Rows up to this time have been taken.
     done: Duration,
+    due: Option<Duration>,
     rows: u64,
     sinks: Vec<Box<dyn Sink + Send + 's>>,
 }
@@ -141,7 +149,7 @@ impl<'s> Recorder<'s> {
     /// Samples at each multiple of `period` in simulation time or, without one, after each instant that has events.
     pub fn new(columns: Vec<Column>, period: Option<Duration>) -> Self {
         let probe = Probe::new(columns.iter().map(|column| column.field).collect());
-        Self { columns, probe, period, done: Duration::from_nanos(-1), rows: 0, sinks: Vec::new() }
+        Self { columns, probe, period, done: Duration::from_nanos(-1), due: None, rows: 0, sinks: Vec::new() }
     }
 
     /// What each row holds.
@@ -154,9 +162,13 @@ impl<'s> Recorder<'s> {
         self.sinks.push(Box::new(sink));
     }
 
-    /// Takes no row up to and including `time`, since an earlier recording has those.
-    pub fn skip_to(&mut self, time: Duration) {
-        self.done = time;
+    /// Takes no row that the run which stored a breakpoint has taken, once that has been restored. That is the
+    /// breakpoint's own instant, unless the run was held in the middle of it. It gives the time of the last such row.
+    #[doc(hidden)]
+    pub fn skip_restored(&mut self, simulator: &Simulator) -> Duration {
+        let now = simulator.simulation_time();
+        self.done = if instant_is_over(simulator) { now } else { now - Duration::from_nanos(1) };
+        self.done
     }
 
     /// The number of rows so far.
@@ -174,15 +186,16 @@ impl<'s> Recorder<'s> {
         self.period
     }
 
-    /// When the next sample is to be taken.
-    pub(crate) fn due(&self, simulator: &Simulator) -> Option<Duration> {
-        let Some(period) = self.period else { return simulator.next_event_time() };
-        Some(multiple_from(simulator.simulation_time().max(self.done + Duration::from_nanos(1)), period))
+    /// Settles when the next sample is to be taken.
+    pub(crate) fn plan_sample(&mut self, simulator: &Simulator) -> Option<Duration> {
+        let from = || simulator.simulation_time().max(self.done + Duration::from_nanos(1));
+        self.due = self.period.map(|period| multiple_from(from(), period)).or_else(|| simulator.next_event_time());
+        self.due
     }
 
-    pub(crate) fn sample(&mut self, simulator: &Simulator) -> Result<()> {
+    pub(crate) fn sample_if_due(&mut self, simulator: &Simulator) -> Result<()> {
         let time = simulator.simulation_time();
-        if time <= self.done {
+        if time <= self.done || self.due.is_none_or(|due| time < due) {
             return Ok(());
         }
         let values = self.probe.sample(simulator)?;
@@ -190,7 +203,8 @@ impl<'s> Recorder<'s> {
         self.sinks.iter_mut().try_for_each(|sink| sink.row(time, values))
     }
 
-    pub(crate) fn flush(&mut self) -> Result<()> {
+    /// Hands on the rows that the sinks hold back. A run does so about ten times a second.
+    pub fn flush(&mut self) -> Result<()> {
         self.sinks.iter_mut().try_for_each(|sink| sink.flush())
     }
 

@@ -1,28 +1,21 @@
-//! The run loop. It advances in slices, which models cannot tell from one long advance, and in between it samples,
-//! stores, paces and reports.
+//! What a run does, and the loop that stores, reports and sleeps between its slices.
 
+pub(crate) mod driver;
 mod pace;
 
 use std::{
     path::{Path, PathBuf},
     sync::{Arc, Mutex},
-    time::{Duration as WallTime, Instant},
 };
 
 use smpw_kernel::{HoldHandle, Simulator};
 use smpw_smdl::Diagnostic;
 use smpw_types::{Duration, SimulatorState};
 
-use self::pace::Pace;
+use self::driver::{Condition, Driver};
 use crate::{Recorder, Result, Simulation, lock};
 
-/// How often progress is reported and recordings are flushed, and how long a slice should take.
-const TICK: WallTime = WallTime::from_millis(100);
-/// The longest sleep, after which an interrupt is seen.
-const NAP: WallTime = WallTime::from_millis(20);
 const NANOSECOND: Duration = Duration::from_nanos(1);
-/// The last instant that the simulator can reach.
-const END_OF_TIME: Duration = Duration::from_nanos(i64::MAX - 1);
 
 /// Holds a run from another thread, after the events of its present instant.
 #[derive(Clone, Debug)]
@@ -99,8 +92,6 @@ pub struct Progress {
     pub end: Option<Duration>,
 }
 
-type Condition<'a> = Box<dyn FnMut(&Simulator) -> Result<bool> + 'a>;
-
 /// What one run does. By default it goes as fast as it can until no event is left.
 #[derive(Default)]
 #[must_use]
@@ -109,7 +100,7 @@ pub struct Run<'a, 's> {
     speed: Option<f64>,
     recorder: Option<&'a mut Recorder<'s>>,
     stores: Option<(Duration, PathBuf)>,
-    condition: Option<Condition<'a>>,
+    condition: Option<Box<Condition<'a>>>,
     progress: Option<Box<dyn FnMut(Progress) + 'a>>,
 }
 
@@ -153,23 +144,8 @@ impl<'a, 's> Run<'a, 's> {
     /// Does what [`Simulation::run`] does, for a caller whose condition or progress report uses the simulation too.
     pub fn execute(mut self, simulation: &Simulation) -> Result<Ending> {
         self.validate()?;
-        let simulator = simulation.simulator();
-        if simulator.state() != SimulatorState::Standby {
-            return Err(simulation.not_in_standby("run"));
-        }
-        simulator.run()?;
-        let ending = self.drive(simulation);
-        // In this order, an interrupt that comes in between is left for the next run.
-        let interrupted = std::mem::take(&mut *lock(&simulation.interrupt().raised));
-        // After an error of the host's own, such as a full disk, the simulation is still executing.
-        let held = simulator.hold(false);
-        let ending = ending.and_then(|ending| Ok(held.map(|()| ending)?))?;
-        Ok(match simulator.state() {
-            SimulatorState::Exiting => Ending::Exited,
-            SimulatorState::Aborting => Ending::Aborted,
-            _ if interrupted => Ending::Interrupted,
-            _ => ending,
-        })
+        let mut driver = Driver::start(simulation, self.duration, self.speed, self.progress.is_some())?;
+        Driver::finish(simulation, self.drive(simulation, &mut driver))
     }
 
     /// Refuses a duration, a speed or a period that no run can have. A run does so too.
@@ -187,70 +163,24 @@ impl<'a, 's> Run<'a, 's> {
         Err(Diagnostic::error(cause).into())
     }
 
-    fn drive(&mut self, simulation: &Simulation) -> Result<Ending> {
-        let simulator = simulation.simulator();
-        let start = simulator.simulation_time();
-        let end = self.duration.map(|duration| (start + duration).min(END_OF_TIME));
+    fn drive(&mut self, simulation: &Simulation, driver: &mut Driver) -> Result<Ending> {
         let period = self.stores.as_ref().map(|(period, _)| *period);
-        let mut store = period.map(|period| multiple_from(start + NANOSECOND, period));
-        let mut pace = self.speed.map(|speed| Pace::new(speed, start));
-        // Only between events can the last of them be known, or a condition be tested.
-        let stepwise = end.is_none() || self.condition.is_some();
-        let next_event = || simulator.next_event_time().filter(|time| *time <= END_OF_TIME);
-        let (mut now, mut slice, mut ticked) = (start, Duration::ZERO, Instant::now());
-        let mut clock = ticked;
-        // A slice that has grown in a quiet phase must not swallow a busy one unreported.
-        let watched = self.duration.filter(|_| self.progress.is_some());
-        let longest = watched.map_or(Duration::MAX, |duration| Duration::from_nanos(duration.nanos() / 500 + 1));
+        let store_after = |time: Duration| period.map(|period| multiple_from(time + NANOSECOND, period));
+        let mut store = store_after(simulation.time());
         loop {
-            let sample = self.recorder.as_ref().and_then(|recorder| recorder.due(simulator));
-            let event = if stepwise || pace.is_some() { next_event() } else { None };
-            let stop = [end, sample, store, event.filter(|_| stepwise)].into_iter().flatten().min();
-            let allowed = pace.as_mut().map(|pace| pace.allowed(now));
-            // With nothing but Zulu events to wait for, time stands still unless it is paced.
-            let idle = end.is_none() && event.is_none() && pace.is_none();
-            let reach = if idle { now } else { (now + slice).min(allowed.unwrap_or(END_OF_TIME)) };
-            let target = stop.map_or(reach, |stop| stop.min(reach));
-            simulator.advance(target)?;
-
-            let sliced = target == now + slice;
-            now = simulator.simulation_time();
-            let state = simulator.state();
-            if let Some(recorder) = &mut self.recorder
-                && sample.is_some_and(|sample| now >= sample)
-                && (state == SimulatorState::Executing || instant_is_over(simulator))
-            {
-                recorder.sample(simulator)?;
+            let condition = self.condition.as_deref_mut().map(|holds| holds as _);
+            if let Some(ending) = driver.advance(simulation, self.recorder.as_mut_slice(), store, condition)? {
+                return Ok(ending);
             }
-            if state != SimulatorState::Executing || *lock(&simulation.interrupt().raised) {
-                return Ok(Ending::Held);
-            }
-            if self.condition.as_mut().map(|holds| holds(simulator)).transpose()? == Some(true) {
-                return Ok(Ending::ConditionMet);
-            }
-            if end.is_some_and(|end| now >= end) {
-                return Ok(Ending::Completed);
-            }
-            if end.is_none() && next_event().is_none() && simulator.next_zulu_event_time().is_none() {
-                return Ok(Ending::OutOfEvents);
-            }
-            if store.is_some_and(|store| now >= store) {
+            if store.is_some_and(|store| simulation.time() >= store) {
                 self.store(simulation)?;
-                store = period.map(|period| multiple_from(now + NANOSECOND, period));
+                store = store_after(simulation.time());
             }
-
-            let before = std::mem::replace(&mut clock, Instant::now());
-            slice = next_slice(slice, sliced, clock - before).min(longest);
-            if clock - ticked >= TICK {
-                ticked = clock;
+            if let Some(progress) = driver.tick() {
                 self.recorder.as_mut().map(|recorder| recorder.flush()).transpose()?;
-                self.progress.iter_mut().for_each(|report| report(Progress { start, now, end }));
+                self.progress.iter_mut().for_each(|report| report(progress));
             }
-            if (idle && next_event().is_none()) || (Some(now) == allowed && Some(now) != stop) {
-                let next = stop.into_iter().chain(next_event()).min();
-                nap(simulator, pace.as_ref().zip(next).map(|(pace, next)| pace.wait_for(next)));
-                clock = Instant::now();
-            }
+            driver.pause(simulation.simulator()).into_iter().for_each(std::thread::sleep);
         }
     }
 
@@ -285,21 +215,4 @@ pub(crate) fn multiple_from(time: Duration, period: Duration) -> Duration {
 /// The name of a breakpoint's file, with `{time}` filled in.
 pub(crate) fn with_time(file: &Path, time: Duration) -> PathBuf {
     file.to_str().map_or_else(|| file.to_owned(), |name| name.replace("{time}", &time.seconds().to_string()).into())
-}
-
-/// Sizes slices so that each takes about a tick. `sliced` says that the last one ran to its full length.
-fn next_slice(slice: Duration, sliced: bool, took: WallTime) -> Duration {
-    match slice.nanos() {
-        0 => Duration::from_millis(1),
-        nanos if took > 2 * TICK => Duration::from_nanos((nanos / 2).max(1)),
-        nanos if sliced && took < TICK / 8 => Duration::from_nanos(nanos.saturating_mul(4)),
-        _ => slice,
-    }
-}
-
-/// Sleeps until `wait` is over or a Zulu event is due, but not for long.
-fn nap(simulator: &Simulator, wait: Option<WallTime>) {
-    let zulu = simulator.next_zulu_event_time().map(|due| due.nanos().saturating_sub(simulator.zulu_time().nanos()));
-    let zulu = zulu.map(|nanos| WallTime::from_nanos(nanos.max(0) as u64));
-    std::thread::sleep(wait.into_iter().chain(zulu).fold(NAP, WallTime::min));
 }

@@ -10,7 +10,6 @@ use std::{
     collections::HashMap,
     path::{Path, PathBuf},
     sync::{Arc, Mutex},
-    time::Instant,
 };
 
 use smpw_kernel::{LogRecord, Options, Simulator};
@@ -23,7 +22,7 @@ pub use self::{
     open::Opener,
     package::{Package, PackageSettings},
 };
-use crate::{BundleEntry, Plan, Result, Simulation, Start, error::warnings_only, lock};
+use crate::{BundleEntry, Plan, Result, Simulation, Start, clock::Instant, error::warnings_only, lock};
 
 type Log = Arc<dyn Fn(&LogRecord<'_>) + Send + Sync>;
 type Clock = Arc<dyn Fn() -> crate::DateTime + Send + Sync>;
@@ -59,9 +58,12 @@ struct Shared {
 }
 
 /// All that a scenario has read, from which another process can open it.
-pub(crate) struct Snapshot {
+pub struct Snapshot {
+    /// The names of the files to open; none for those that [`Opener::open_bytes`] takes.
     pub inputs: Vec<String>,
+    /// The search path.
     pub include: Vec<String>,
+    /// Every file, by its name.
     pub files: Vec<(String, Arc<Vec<u8>>)>,
 }
 

@@ -148,7 +148,8 @@ impl Instance {
             _ => described(FaultKind::Breach, &message),
         };
         if fault.backtrace.is_empty() {
-            let line = |(index, name): (usize, &String)| format!("{index}: wasm - m!{:#}", rustc_demangle::demangle(name));
+            let line =
+                |(index, name): (usize, &String)| format!("{index}: wasm - m!{:#}", rustc_demangle::demangle(name));
             fault.backtrace = frames(stack.iter().enumerate().map(line));
         }
         fault.into()

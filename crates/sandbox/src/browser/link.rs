@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use smpw_kernel::backend::Port;
 use smpw_kernel::{Error, Fault, FaultKind, Result};
+use smpw_types::{LogKind, ObjectId};
 
 use super::bindings as wit;
 use super::codec::{Case, Take};
@@ -58,6 +59,14 @@ macro_rules! packed {
             $crate::browser::link::$how(port, |$port| $body)
         });
     )*};
+}
+
+pub(crate) fn link_log(logger: &mut Interface<'_>) -> Linked {
+    logger.define("log", |port| {
+        let (sender, message, kind): (u32, String, u32) = arguments("log")?;
+        does(port, |port| port.log(ObjectId(sender), &message, LogKind(kind)))
+    });
+    Ok(())
 }
 
 pub(crate) fn arguments<T: Take>(function: &str) -> Result<T> {

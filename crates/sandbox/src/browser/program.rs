@@ -48,7 +48,9 @@ impl Program {
         }
         Validator::new_with_features(FEATURES).validate_all(bytes).map_err(|cause| refuse(&cause))?;
         if let Some(name) = unsafe_name(bytes).map_err(|cause| refuse(&cause))? {
-            return Err(refuse(&format_args!("the name `{name:.100}` has characters that a browser must not be given")));
+            return Err(refuse(&format_args!(
+                "the name `{name:.100}` has characters that a browser must not be given"
+            )));
         }
         let fast = if contents.has_fast_path() { FastExports::NAMES } else { &[] };
         let hosted = if contents.has_hosted_components() { HostedExports::NAMES } else { &[] };

@@ -1,15 +1,15 @@
 //! `wit/services.wit`
 
 use smpw_kernel::EventTime;
-use smpw_types::{DateTime, Duration, EventId, GlobalEvent, LogKind, ObjectId};
+use smpw_types::{DateTime, Duration, EventId, GlobalEvent, ObjectId};
 
-use crate::engine::link::{Linked, Linker};
+use crate::engine::link::{Linked, Linker, link_log};
 
 pub(super) fn link(linker: &mut Linker) -> Linked {
-    interface!(linker, "logger", |port| {
+    let mut logger = interface!(linker, "logger", |port| {
         gives "query-log-message-kind"(name: String) => port.query_log_kind(&name);
-        does "log"(sender: ObjectId, message: String, kind: LogKind) => port.log(sender, &message, kind);
     });
+    link_log(&mut logger)?;
     interface!(linker, "time-keeper", |port| {
         gives "get-simulation-time"() => Ok(port.simulation_time());
         gives "get-epoch-time"() => Ok(port.epoch_time());

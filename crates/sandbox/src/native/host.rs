@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use wasmtime::{ResourceLimiter, Store, UpdateDeadline};
 
+use super::as_size;
 use super::ticker::{TICK, Ticking};
 use super::wasi::Wasi;
 use crate::code::Compiled;
 use crate::exports::{Exports, FastExports, HostedExports};
-use super::as_size;
 
 /// A larger buffer is freed after use, so that one long message does not stay for good.
 const MAX_KEPT: usize = 64 << 10;

@@ -2,12 +2,13 @@
 
 use smpw_kernel::backend::Port;
 use smpw_kernel::{Error, Result};
-use wasmtime::component::WasmList;
+use smpw_types::{LogKind, ObjectId};
+use wasmtime::component::{LinkerInstance, WasmList, WasmStr};
 
 use super::bindings as wit;
 use super::failure::trap;
 use super::host::Host;
-use super::lending::{Context, lend};
+use super::lending::{Context, lend, with_port};
 use crate::exports::Thrown;
 use crate::wire::Wire;
 
@@ -43,6 +44,15 @@ macro_rules! packed {
     )*};
 }
 
+/// Adds `log`, which does not even copy a message that is dropped.
+pub(crate) fn link_log(logger: &mut LinkerInstance<'_, Host>) -> Linked {
+    logger.func_wrap("log", |mut store, (sender, message, kind): (u32, WasmStr, u32)| {
+        let muted = with_port(|port| Ok(port.is_muted(LogKind(kind)))).map_err(trap)?;
+        let message = if muted { String::new() } else { message.to_str(&store)?.into_owned() };
+        does(&mut store, |port| port.log(ObjectId(sender), &message, LogKind(kind)))
+    })
+}
+
 #[inline]
 fn serve<T>(store: &mut Context<'_>, body: impl FnOnce(Port<'_>) -> Result<T>) -> Result<T> {
     lend(store, |port| port.import(|| body(port)))
@@ -61,7 +71,10 @@ pub(crate) fn throws<T: Wire>(
 }
 
 #[inline]
-pub(crate) fn gives<T: Wire>(store: &mut Context<'_>, body: impl FnOnce(Port<'_>) -> Result<T>) -> wasmtime::Result<(T::Wit,)> {
+pub(crate) fn gives<T: Wire>(
+    store: &mut Context<'_>,
+    body: impl FnOnce(Port<'_>) -> Result<T>,
+) -> wasmtime::Result<(T::Wit,)> {
     Ok((serve(store, |port| body(port).map_err(Error::into_breach)).map_err(trap)?.into_wit(),))
 }
 
@@ -79,7 +92,10 @@ pub(crate) fn directly_gives<T: Wire>(
 }
 
 #[inline]
-pub(crate) fn directly_does(store: &mut Context<'_>, body: impl FnOnce(Port<'_>) -> Result<()>) -> wasmtime::Result<()> {
+pub(crate) fn directly_does(
+    store: &mut Context<'_>,
+    body: impl FnOnce(Port<'_>) -> Result<()>,
+) -> wasmtime::Result<()> {
     lend(store, body).map_err(trap)
 }
 

@@ -1,8 +1,10 @@
 //! Ties simulation time to the wall clock.
 
-use std::time::{Duration as WallTime, Instant};
+use std::time::Duration as WallTime;
 
 use smpw_types::Duration;
+
+use crate::clock::Instant;
 
 /// A run that has fallen further behind does not catch up: that would be a burst.
 const MAX_LAG: WallTime = WallTime::from_secs(1);

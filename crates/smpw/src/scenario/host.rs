@@ -3,7 +3,6 @@
 use std::{
     path::{Path, PathBuf},
     sync::Arc,
-    time::{Instant, SystemTime},
 };
 
 use smpw_kernel::{Environment, LogRecord, Result, Simulator, backend::Package as _};
@@ -16,7 +15,11 @@ use super::{
     files::{OwnFiles, file_name},
     outcome,
 };
-use crate::{Error, lock, read_breakpoint, write_atomically};
+use crate::{
+    Error,
+    clock::{Instant, unix_time},
+    lock, read_breakpoint, write_atomically,
+};
 
 pub(super) struct Host {
     pub scenario: Arc<Shared>,
@@ -73,8 +76,7 @@ impl Environment for Host {
         if let Some(clock) = &self.scenario.clock {
             return clock();
         }
-        let unix = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-        DateTime::from_unix_nanos(unix.as_nanos() as i128).unwrap_or_default()
+        DateTime::from_unix_nanos(unix_time().as_nanos() as i128).unwrap_or_default()
     }
 
     fn elapsed(&self) -> Duration {

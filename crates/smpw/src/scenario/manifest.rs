@@ -184,7 +184,10 @@ impl Reader<'_> {
     fn path(self, item: Item<'_, '_>) -> Option<PathBuf> {
         if self.own(item).map(|_| self.origin)? == Origin::Memory {
             let message = format!("`{}` is passed over: a scenario in memory reaches no files", item.key);
-            item.context.report(item.place().warning(message));
+            // A page offers its own downloads in place of these.
+            if !(cfg!(target_family = "wasm") && matches!(item.key, "out" | "plot" | "store" | "trace")) {
+                item.context.report(item.place().warning(message));
+            }
             return None;
         }
         self.name(item).map(|name| name.as_str().into())

@@ -9,7 +9,7 @@ use std::{
 };
 
 use smpw_kernel::{Isolation, LogRecord, OnFault, Options};
-use smpw_smdl::{Diagnostic, Diagnostics, DocumentId, Documents, Files, MemoryFiles, Text, model::Kind, validate};
+use smpw_smdl::{Diagnostic, Diagnostics, DocumentId, Documents, Files, Text, model::Kind, validate};
 use smpw_types::LogKind;
 
 use self::sorter::Sorter;
@@ -19,7 +19,7 @@ use super::{
 };
 use crate::{
     Result,
-    bundle::Trust,
+    bundle::{DETACHED, Trust},
     error::{note, warnings_only},
     lock,
 };
@@ -147,19 +147,17 @@ impl Opener {
         &self,
         files: impl IntoIterator<Item = (impl AsRef<str>, impl Into<Vec<u8>>)>,
     ) -> Result<Scenario> {
-        let (mut memory, mut names) = (MemoryFiles::default(), Vec::new());
-        for (name, bytes) in files {
-            memory.insert(name.as_ref(), bytes);
-            names.push(Text::from(name.as_ref()));
-        }
-        names.retain(|name| !name.ends_with(crate::bundle::DETACHED));
-        if names.iter().any(|name| file_name(name) == MANIFEST) {
-            names.retain(|name| file_name(name) == MANIFEST);
-        }
-        self.read(Sources::in_memory(memory), &names, &[], Diagnostics::new()).into_scenario()
+        let files = files.into_iter().map(|(name, bytes)| (name.as_ref().to_owned(), Arc::new(bytes.into()))).collect();
+        self.open_snapshot(Snapshot { inputs: Vec::new(), include: Vec::new(), files })
     }
 
-    pub(crate) fn open_snapshot(&self, Snapshot { inputs, include, files }: Snapshot) -> Result<Scenario> {
+    pub(crate) fn open_snapshot(&self, Snapshot { mut inputs, include, files }: Snapshot) -> Result<Scenario> {
+        if inputs.is_empty() {
+            inputs.extend(files.iter().map(|(name, _)| name.clone()).filter(|name| !name.ends_with(DETACHED)));
+            if inputs.iter().any(|name| file_name(name) == MANIFEST) {
+                inputs.retain(|name| file_name(name) == MANIFEST);
+            }
+        }
         let memory = files.into_iter().map(|(name, bytes)| (name, Arc::unwrap_or_clone(bytes))).collect();
         let [inputs, include] = [inputs, include].map(|names| names.into_iter().map(Text::from).collect::<Vec<_>>());
         self.read(Sources::in_memory(memory), &inputs, &include, Diagnostics::new()).into_scenario()
