@@ -68,26 +68,26 @@ export class Explorer {
    * them, or the items or members of a field. Below `/` are the models and then the services.
    */
   children(path: string, view: View, offset: number, limit: number): Promise<Page<Entry>> {
-    return this.simulation.connection.ask("children", { path, view, offset, limit });
+    return this.simulation.connection.ask("explore", { children: { path, view, offset, limit } });
   }
 
   /** The components and features whose paths hold every word of `query`, in any case. */
   search(query: string, view: View, limit: number): Promise<Page<Entry>> {
-    return this.simulation.connection.ask("search", { query, view, limit });
+    return this.simulation.connection.ask("explore", { search: { query, view, limit } });
   }
 
   /** Fields and failures. A property is never read here, since its getter may have effects. */
   read(paths: string[]): Promise<Reading[]> {
-    return this.simulation.connection.ask("read", { paths });
+    return this.simulation.connection.ask("explore", { read: { paths } });
   }
 
   /** The links with an end in the component at `path` or below it. */
   links(path: string, limit: number): Promise<Page<Link>> {
-    return this.simulation.connection.ask("links", { path, limit });
+    return this.simulation.connection.ask("explore", { links: { path, limit } });
   }
 
   /** The events that wait, the next one first. */
   events(limit: number): Promise<Page<ScheduledEvent>> {
-    return this.simulation.connection.ask("events", { limit });
+    return this.simulation.connection.ask("explore", { events: { limit } });
   }
 }

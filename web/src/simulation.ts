@@ -23,7 +23,8 @@ export interface Opened {
 }
 
 /**
- * A simulator with its models, in a worker of its own. Paths are those of the command line, wildcards included.
+ * A simulator with its models, in a worker of its own. Paths are those of the command line, and those in
+ * a list may hold wildcards.
  *
  * Calls are served in order, during a run too. One that fails rejects with an `SmpError`.
  */
@@ -103,7 +104,8 @@ export class Simulation {
    * It gives the out and in-out parameters by their names, and the return value as `return`.
    */
   invoke(path: string, args: Value[] | Record<string, Value> = []): Promise<Record<string, Value>> {
-    return this.connection.ask("invoke", Array.isArray(args) ? { path, positional: args } : { path, named: args });
+    const [positional, named] = Array.isArray(args) ? [args, {}] : [[], args];
+    return this.connection.ask("invoke", { path, positional, named });
   }
 
   /** Samples fields during all further runs, and hands the rows to `listener` several at a time. */

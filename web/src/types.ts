@@ -32,6 +32,10 @@ export interface LoadOptions {
   trust?: string[];
   /** What shares a sandbox. */
   isolate?: "package" | "instance";
+  /** Whether every package is kept to its own instances and the links that it was given. */
+  confined?: boolean;
+  /** What a model's fault leads to. */
+  onFault?: "stop" | "quarantine";
   /** Whether to use the fast path. Results do not depend on it. */
   batch?: boolean;
   /** What the models' random numbers follow from. */

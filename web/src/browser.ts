@@ -1,0 +1,32 @@
+/** The package's entry point in a browser. */
+
+import type { Thread } from "./connection.ts";
+import { download, loadOn } from "./load.ts";
+import type { FromWorker } from "./protocol.ts";
+import type { Simulation } from "./simulation.ts";
+import type { Input, LoadOptions } from "./types.ts";
+
+export { type ErrorKind, SmpError } from "./error.ts";
+export type { Simulation } from "./simulation.ts";
+export type * from "./types.ts";
+
+function start(): Thread {
+  const worker = new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
+  return {
+    post: (message) => worker.postMessage(message),
+    listen: (listener) => {
+      worker.onmessage = (event: MessageEvent<FromWorker>) => listener(event.data);
+      worker.onerror = (event) => listener({ broken: event.message || "the simulator's worker cannot be started" });
+    },
+    setBusy: () => {},
+    terminate: () => worker.terminate(),
+  };
+}
+
+/**
+ * Opens packages, bundles and SMDL documents, or a `smpw.toml` with the files that it names, and gives a simulation
+ * in Standby at time zero. Nothing is read but the inputs.
+ */
+export function load(inputs: Input | Input[], options: LoadOptions = {}): Promise<Simulation> {
+  return loadOn({ start, read: (address) => download(new URL(address, location.href)) }, inputs, options);
+}
