@@ -54,7 +54,7 @@ function satellite(folder) {
 }
 
 async function app(outdir) {
-  await worker(outdir, [JCO, "preact", "uplot"]);
+  await worker(outdir, [JCO, "preact", "uplot", "@dagrejs/dagre", "@dagrejs/graphlib"]);
   satellite(`${outdir}/satellite`);
   mkdirSync(`${outdir}/scenario`);
   writeFileSync(`${outdir}/scenario/scenario.json`, "null");

@@ -1,0 +1,2 @@
+/** The bundler gathers imported style sheets in `app.css`. */
+declare module "*.css";

@@ -1,0 +1,18 @@
+/** Starts the app. */
+
+import "uplot/dist/uPlot.min.css";
+import "./styles/base.css";
+import "./styles/frame.css";
+import "./styles/tree.css";
+import "./styles/panes.css";
+
+import { render } from "preact";
+
+import { Shell } from "./state/shell.ts";
+import { App } from "./views/app.tsx";
+
+const shell = new Shell();
+const root = document.getElementById("app") ?? document.body;
+root.replaceChildren();
+render(<App shell={shell} />, root);
+void shell.start(location.search);
