@@ -4,7 +4,8 @@ info:
   version: "1"
   description: >-
     ECSS SMP simulations of sandboxed models. Upload a scenario, create simulations of it, and drive them.
-    Times in answers are seconds of simulation time.
+    Times in answers are seconds of simulation time. Under /v1, later releases only add: routes, optional keys of
+    requests, keys of answers, kinds of event, and words to the lists under x-extensible-enum.
   license: { name: MIT }
 servers:
   - url: /
@@ -47,7 +48,8 @@ paths:
       summary: Upload and compile a scenario
       description: >-
         The files are bundles, packages and SMDL documents, each under its file name, which may hold folders.
-        If one is called smpw.toml, it says which are inputs. They reach no file of the server.
+        If one is called smpw.toml, it says which are inputs. They reach no file of the server. A service
+        with --trust takes only code that is signed, in the bundle or in a further file NAME.minisig.
       requestBody:
         required: true
         content:
@@ -205,8 +207,9 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [packages, instances, links, events]
+                required: [bundles, packages, instances, links, events]
                 properties:
+                  bundles: { type: array, items: { type: object } }
                   packages: { type: array, items: { type: object } }
                   instances: { type: array, items: { type: object } }
                   links: { type: array, items: { type: object } }
@@ -357,13 +360,13 @@ components:
         time: { type: number }
         ending:
           type: string
-          description: Why the latest run ended, once it has.
-          enum: [completed, out_of_events, condition_met, interrupted, held, exited, aborted, time_limit, failed]
+          description: Why the latest run ended, once it has. A step that has run all its instants gives completed.
+          x-extensible-enum: [completed, out_of_events, interrupted, held, exited, aborted, time_limit, failed]
         error: { $ref: "#/components/schemas/Problem" }
     Problem:
       type: object
       required: [kind, message]
       properties:
-        kind: { type: string, enum: [request, input, exception, fault] }
+        kind: { type: string, x-extensible-enum: [request, input, exception, fault] }
         exception: { type: string, description: The class of an SMP exception. }
         message: { type: string }

@@ -55,6 +55,20 @@ def write(folder, files):
     return [folder / name for name in files]
 
 
+def counter_bundle(folder):
+    """`counter.smpb` with a scenario of its own, signed beside it by `own.key`. `other.pub` has signed nothing."""
+    files = counter_files()
+    scenario = f"version = 1\ninputs = {list(files)}\n[run]\nfor = '3s'\nset = {{ '/Rig/Gain.offset' = 1 }}"
+    manifest = "Bundle-ManifestVersion: 2\nBundle-SymbolicName: counter\nBundle-Version: 1.0.0\n"
+    manifest += "".join(f"Bundle-{key}: Test\n" for key in ["Name", "Description", "Vendor", "Copyright"])
+    write(folder / "counter", {**files, "smpw.toml": scenario.encode(), "SMP.MF": manifest.encode()})
+    command("pack", folder / "counter", "--out", folder / "counter.smpb")
+    for name in ["own", "other"]:
+        command("keygen", folder / name, "--no-password")
+    command("sign", folder / "counter.smpb", "--key", folder / "own.key")
+    return folder / "counter.smpb"
+
+
 class Service:
     """`smpw serve` on a free port of loopback."""
 

@@ -1,9 +1,12 @@
 """`smpw serve`, over real HTTP on loopback."""
 
 import concurrent.futures
+import contextlib
+import hashlib
 import io
 import os
 import re
+import socket
 import statistics
 import subprocess
 import sys
@@ -13,7 +16,17 @@ import pandas
 import pytest
 import requests
 import yaml
-from support import ROOT, SATELLITE, command, counter_files, events, lone_model, satellite_files, wait_until
+from support import (
+    ROOT,
+    SATELLITE,
+    command,
+    counter_bundle,
+    counter_files,
+    events,
+    lone_model,
+    satellite_files,
+    wait_until,
+)
 
 import smpw
 
@@ -34,7 +47,9 @@ def test_python_the_service_and_the_command_agree_on_the_satellite(serve, tmp_pa
     assert b"Safe" in expected
 
     service = serve()
-    remote = service.create(service.upload(satellite_files()))
+    scenario = service.upload(satellite_files())
+    assert scenario["warnings"] == [] and all(".smpb/" in package for package in scenario["packages"])
+    remote = service.create(scenario)
     service.ask("PATCH", f"{remote}/values", 204, json=[{"path": "/Sat/Battery.capacity", "value": 18.3}])
     service.ask("POST", f"{remote}/run", json={"for": "7h", "record": ["/Sat/**"], "every": "1min"})
     assert service.ask("GET", f"{remote}/recording").content == expected
@@ -54,6 +69,8 @@ def test_python_the_service_and_the_command_agree_on_the_satellite(serve, tmp_pa
 def test_a_simulation_is_stepped_written_invoked_and_restored(rig):
     service, sim = rig
     assert [service.ask("POST", f"{sim}/step", json=body)["time"] for body in [{}, {}, {"instants": 3}]] == [0, 1, 4]
+    assert service.ask("GET", sim)["ending"] == "completed"
+    assert "under /v1" in service.ask("GET", sim.replace("v1", "v2"), 404)["message"]
     stored = service.ask("GET", f"{sim}/breakpoint").content
     service.ask("PATCH", f"{sim}/values", 204, json=[{"path": "Rig/Gain.gain", "value": 2}])
     assert service.ask("POST", f"{sim}/invoke", json={"path": "/Rig/Gain.Apply", "arguments": {"x": 4}}) == {
@@ -132,6 +149,68 @@ def test_an_upload_reaches_no_file_of_the_server(serve, tmp_path):
     assert len(scenario["warnings"]) == 2
     service.ask("POST", f"{service.create(scenario)}/run", json={"for": "1s", "record": [COUNT]})
     assert [file.name for file in tmp_path.iterdir()] == ["there.smpasb"]
+
+
+def test_with_trust_only_signed_code_is_taken(serve, tmp_path):
+    bundle = counter_bundle(tmp_path)
+    service = serve("--trust", tmp_path / "own.pub")
+    signed = {name: (tmp_path / name).read_bytes() for name in ["counter.smpb", "counter.smpb.minisig"]}
+    sim = service.create(service.upload(signed))
+    service.ask("POST", f"{sim}/run", json={"for": "3s"})
+    assert (service.read(sim, COUNT), service.read(sim, "/Rig/Gain.offset")) == (4, 1)
+    assert service.ask("GET", f"{sim}/inventory")["bundles"][0]["signer"]["verified_with"]
+
+    digest = hashlib.sha256(bundle.read_bytes()).hexdigest()
+    pinned = f"version = 1\n[[package]]\nfile = 'counter.smpb'\nsha256 = '{digest}'"
+    for files in [
+        counter_files(),
+        {"counter.smpb": bundle.read_bytes()},
+        {"counter.smpb": bundle.read_bytes(), "smpw.toml": pinned},
+        {**signed, "counter.smpb": bundle.read_bytes() + b" "},
+        # It trusts the key that it brings.
+        satellite_files(),
+    ]:
+        assert "refused" in service.upload(files, 422)["message"]
+
+
+def test_slow_clients_lose_their_connections_to_those_that_wait(serve):
+    service = serve("--max-connections=3", "--max-idle-time=1s")
+    token = f"Authorization: Bearer {service.token}\r\n"
+    health = "GET /health HTTP/1.1\r\nHost: a\r\n\r\n"
+
+    def connect(text):
+        client = sockets.enter_context(socket.create_connection(("127.0.0.1", service.url.rpartition(":")[2]), 60))
+        client.sendall(text.encode())
+        return client
+
+    def rest(client):
+        """All that comes until the service closes the connection."""
+        return b"".join(iter(lambda: client.recv(4096), b"")).decode()
+
+    with contextlib.ExitStack() as sockets:
+        start = time.monotonic()
+        silent, half_a_head = connect(""), connect("GET /health HT")
+        body = "Content-Type: application/json\r\nContent-Length: 9\r\n\r\n{"
+        half_a_body = connect(f"POST /v1/simulations HTTP/1.1\r\nHost: a\r\n{token}{body}")
+        assert rest(connect(health)).startswith("HTTP/1.1 200")
+        assert time.monotonic() - start >= 1, "it was served beyond the limit"
+        assert rest(silent) == rest(half_a_head) == "" and "nothing has come for 1s" in rest(half_a_body)
+
+        # Only the token keeps a connection open after an answer, and then only for the idle time.
+        listing = "GET /v1/simulations HTTP/1.1\r\nHost: a\r\n{}\r\n"
+        for request, answers in [(health, 1), (listing.format(""), 1), (listing.format(token), 2)]:
+            assert rest(connect(2 * request)).count("HTTP/1.1 ") == answers
+
+
+def test_a_stream_and_a_long_run_outlast_the_idle_time(serve):
+    service = serve("--max-idle-time=1s")
+    # A connection that is kept between requests could be closed just as it is used again.
+    service.session.headers["Connection"] = "close"
+    sim = service.create(service.upload(counter_files()))
+    stream = events(service.ask("GET", f"{sim}/events", stream=True))
+    assert service.ask("POST", f"{sim}/run", json={"for": "2s", "speed": 1})["ending"] == "completed"
+    service.ask("DELETE", sim, 204)
+    assert list(stream)[-1][2]["state"] == "Exiting"
 
 
 def test_limits_hold_whatever_an_upload_says(serve):

@@ -7,7 +7,7 @@ use std::{
 
 use axum::{
     extract::{Request, State},
-    http::{HeaderMap, StatusCode, header, uri::Authority},
+    http::{HeaderMap, HeaderName, StatusCode, header, uri::Authority},
     middleware::Next,
     response::{IntoResponse, Response},
 };
@@ -16,6 +16,9 @@ use sha2::{Digest, Sha256};
 use crate::problem::Problem;
 
 const SHORTEST_TOKEN: usize = 16;
+
+/// For every answer to a client that has not shown the token, which could otherwise keep its connection for ever.
+pub(crate) const CLOSE: (HeaderName, &str) = (header::CONNECTION, "close");
 
 /// 128 random bits, in hexadecimal.
 pub fn new_token() -> io::Result<String> {
@@ -44,10 +47,11 @@ pub(crate) async fn guard(State(token): State<Option<[u8; 32]>>, request: Reques
     match token {
         Some(token) if bearer(headers).map(digest) != Some(token) => {
             let problem = Problem::new(StatusCode::UNAUTHORIZED, "send the token as `Authorization: Bearer TOKEN`");
-            ([(header::WWW_AUTHENTICATE, "Bearer")], problem).into_response()
+            ([(header::WWW_AUTHENTICATE, "Bearer"), CLOSE], problem).into_response()
         }
         None if is_from_a_page(headers) => {
-            Problem::new(StatusCode::FORBIDDEN, "without a token, only local programs are served").into_response()
+            let problem = Problem::new(StatusCode::FORBIDDEN, "without a token, only local programs are served");
+            ([CLOSE], problem).into_response()
         }
         _ => next.run(request).await,
     }

@@ -2,6 +2,7 @@
 
 mod access;
 mod actor;
+mod connections;
 mod feed;
 mod json;
 mod problem;
@@ -15,6 +16,7 @@ use std::{
     time::Duration,
 };
 
+use smpw::bundle::Trust;
 use tokio::sync::watch;
 
 pub use crate::access::new_token;
@@ -27,6 +29,10 @@ const GRACE: Duration = Duration::from_secs(10);
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Limits {
+    /// Connections open at once.
+    pub connections: u16,
+    /// Real time within which a connection must send the whole head of its next request, or more of a body.
+    pub idle_time: Duration,
     /// Bytes of one upload or breakpoint.
     pub upload_bytes: usize,
     /// Scenarios held at once.
@@ -46,6 +52,8 @@ pub struct Limits {
 impl Default for Limits {
     fn default() -> Self {
         Self {
+            connections: 512,
+            idle_time: Duration::from_secs(30),
             upload_bytes: 64 << 20,
             scenarios: 32,
             simulations: 128,
@@ -62,17 +70,19 @@ impl Default for Limits {
 pub struct Server {
     listener: TcpListener,
     token: Option<String>,
+    trust: Trust,
     limits: Limits,
     stopping: watch::Sender<bool>,
 }
 
 impl Server {
-    /// Takes a port. Without a token, only a loopback address will do.
-    pub fn bind(address: SocketAddr, token: Option<String>, limits: Limits) -> io::Result<Self> {
+    /// Takes a port. Without a token, only a loopback address will do. Unless `trust` is empty, only code that it
+    /// accepts can be uploaded.
+    pub fn bind(address: SocketAddr, token: Option<String>, trust: Trust, limits: Limits) -> io::Result<Self> {
         access::check(address, token.as_deref()).map_err(io::Error::other)?;
         let listener = TcpListener::bind(address)?;
         listener.set_nonblocking(true)?;
-        Ok(Self { listener, token, limits, stopping: watch::Sender::new(false) })
+        Ok(Self { listener, token, trust, limits, stopping: watch::Sender::new(false) })
     }
 
     /// Where it listens.
@@ -96,23 +106,19 @@ impl Server {
     }
 
     async fn serve(self) -> io::Result<()> {
-        use axum::serve::ListenerExt;
-        let stopped = || {
-            let mut stopping = self.stopping.subscribe();
-            async move { _ = stopping.wait_for(|stopping| *stopping).await }
-        };
-        let service = Arc::new(Service::new(self.limits));
-        let listener = tokio::net::TcpListener::from_std(self.listener)?.tap_io(|stream| _ = stream.set_nodelay(true));
+        let listener = tokio::net::TcpListener::from_std(self.listener)?;
+        let service = Arc::new(Service::new(self.limits.clone(), self.trust));
         let router = routes::router(service.clone(), self.token.as_deref());
-        let serving = tokio::spawn(axum::serve(listener, router).with_graceful_shutdown(stopped()).into_future());
-        stopped().await;
+        let serving = tokio::spawn(connections::serve(listener, router, self.limits, self.stopping.subscribe()));
+        connections::stopped(self.stopping.subscribe()).await;
         let closing = async {
             service.close().await;
             serving.await
         };
-        tokio::time::timeout(GRACE, closing).await.unwrap_or_else(|_| {
+        let closed = tokio::time::timeout(GRACE, closing).await.unwrap_or_else(|_| {
             tracing::warn!("some requests or simulations had not ended after {GRACE:?}");
-            Ok(Ok(()))
-        })?
+            Ok(())
+        });
+        Ok(closed?)
     }
 }

@@ -10,17 +10,25 @@ use std::sync::Arc;
 use axum::{
     Json, Router,
     extract::{DefaultBodyLimit, FromRequestParts, Path, State},
-    http::{header, request::Parts},
+    http::{StatusCode, header, request::Parts},
     middleware,
     response::{IntoResponse, Response},
     routing::{delete, get, post},
 };
 use serde_json::json;
 
-use crate::{access, actor::Handle, problem, service::Service};
+use crate::{
+    access,
+    actor::Handle,
+    connections,
+    problem::{self, Problem},
+    service::Service,
+};
 
 /// The most bytes of a request in JSON.
 const JSON_BYTES: usize = 4 << 20;
+
+const UNKNOWN: &str = "there is no such route; this smpw serves those under /v1, which /openapi.yaml describes";
 
 type Shared = State<Arc<Service>>;
 
@@ -42,9 +50,11 @@ pub fn router(service: Arc<Service>, token: Option<&str>) -> Router {
         .route("/v1/simulations/{id}/invoke", post(values::invoke))
         .route("/v1/simulations/{id}/recording", get(events::recording))
         .route("/v1/simulations/{id}/events", get(events::stream))
+        .fallback(async || Problem::new(StatusCode::NOT_FOUND, UNKNOWN))
         .layer(DefaultBodyLimit::max(JSON_BYTES))
+        .layer(middleware::map_request_with_state(service.limits.idle_time, connections::bound_stalls))
         .layer(middleware::from_fn_with_state(token.map(access::digest), access::guard));
-    let health = get(Json(json!({ "status": "ok" })));
+    let health = get(([access::CLOSE], Json(json!({ "status": "ok" }))));
     guarded.route("/health", health).layer(middleware::map_response(problem::uniform)).with_state(service)
 }
 

@@ -6,7 +6,7 @@ use std::{
 };
 
 use serde::Serialize;
-use smpw::{Opener, PackageSettings, Scenario, internal::Renderer};
+use smpw::{Opener, PackageSettings, Scenario, bundle::Trust, internal::Renderer};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use crate::{
@@ -32,6 +32,7 @@ pub struct Upload {
 
 pub struct Service {
     pub limits: Limits,
+    trust: Trust,
     pub uploading: Arc<Semaphore>,
     scenarios: Mutex<BTreeMap<String, Upload>>,
     simulations: Mutex<BTreeMap<String, Arc<Handle>>>,
@@ -40,9 +41,9 @@ pub struct Service {
 }
 
 impl Service {
-    pub fn new(limits: Limits) -> Self {
+    pub fn new(limits: Limits, trust: Trust) -> Self {
         let [uploading, places] = [UPLOADS, limits.simulations].map(|count| Arc::new(Semaphore::new(count)));
-        Self { limits, uploading, scenarios: Mutex::default(), simulations: Mutex::default(), places }
+        Self { limits, trust, uploading, scenarios: Mutex::default(), simulations: Mutex::default(), places }
     }
 
     /// An opener for strangers' files. Their `smpw.toml` can lower limits, and raise none.
@@ -50,7 +51,8 @@ impl Service {
         let mut most = PackageSettings::default();
         let (memory, call_time, upload) = (self.limits.memory_bytes, self.limits.call_time, self.limits.upload_bytes);
         (most.policy.limits.field_bytes, most.policy.limits.persisted_bytes) = (memory, upload as u64);
-        Opener::new().log(actor::log).cap_sandboxes(self.limits.sandboxes).adjust(move |settings| {
+        let opener = Opener::new().log(actor::log).trust(self.trust.clone());
+        opener.cap_sandboxes(self.limits.sandboxes).adjust(move |settings| {
             settings.policy.limits.cap(&most.policy.limits);
             let (own, most) = (&mut settings.sandbox, &most.sandbox);
             own.memory_bytes = own.memory_bytes.min(memory);

@@ -3,7 +3,7 @@
 use std::{net::SocketAddr, path::PathBuf};
 
 use clap::{Args, value_parser};
-use smpw::{Diagnostic, Duration};
+use smpw::{Diagnostic, Duration, bundle::Trust};
 use smpw_server::{Limits, Server, new_token};
 
 use crate::{Status, console::results, flags::period, signals};
@@ -26,7 +26,16 @@ pub struct Arguments {
     /// Serve every program of this machine without a token
     #[arg(long, conflicts_with = "token_file")]
     no_token: bool,
+    /// Refuse every uploaded package and bundle that none of these keys has signed
+    #[arg(long, value_name = "KEY.pub")]
+    trust: Vec<PathBuf>,
 
+    /// Connections open at once; further ones wait [default: 512]
+    #[arg(long, value_name = "N", help_heading = "Limits", value_parser = value_parser!(u16).range(1..))]
+    max_connections: Option<u16>,
+    /// The real time for which a connection may keep the service waiting for a request [default: 30s]
+    #[arg(long, value_name = "TIME", help_heading = "Limits", value_parser = period)]
+    max_idle_time: Option<Duration>,
     /// The size of an upload or a breakpoint [default: 64]
     #[arg(long, value_name = "MiB", help_heading = "Limits", value_parser = value_parser!(u16).range(1..4096))]
     max_upload: Option<u16>,
@@ -53,9 +62,9 @@ pub struct Arguments {
 impl Arguments {
     pub fn execute(self) -> smpw::Result<Status> {
         let refusal = |cause| Diagnostic::error(format_args!("cannot serve on {}: {cause}", self.address));
-        let given = self.given_token()?;
+        let (given, trust) = (self.given_token()?, Trust::read(&self.trust)?);
         let made = (given.is_none() && !self.no_token).then(new_token).transpose().map_err(refusal)?;
-        let server = Server::bind(self.address, given.or(made.clone()), self.limits()).map_err(refusal)?;
+        let server = Server::bind(self.address, given.or(made.clone()), trust, self.limits()).map_err(refusal)?;
         let (address, stop) = (server.address().map_err(refusal)?, server.stopper());
         signals::handle(move || {
             stop();
@@ -87,6 +96,8 @@ impl Arguments {
     fn limits(&self) -> Limits {
         let real = |time: Duration| std::time::Duration::from_nanos(time.nanos() as u64);
         let mut limits = Limits::default();
+        limits.connections = self.max_connections.unwrap_or(limits.connections);
+        limits.idle_time = self.max_idle_time.map_or(limits.idle_time, real);
         limits.upload_bytes = self.max_upload.map_or(limits.upload_bytes, |size| usize::from(size) << 20);
         limits.scenarios = self.max_scenarios.map_or(limits.scenarios, usize::from);
         limits.simulations = self.max_simulations.map_or(limits.simulations, usize::from);
