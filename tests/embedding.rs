@@ -58,6 +58,23 @@ fn a_recorder_spans_runs_and_interrupts_without_repeating_a_row() {
 }
 
 #[test]
+fn a_simulation_starts_as_the_command_does_and_is_driven_by_path() {
+    let scenario = opener().0.open([Folder::with_rig("").path("rig")]).unwrap();
+    let simulation = scenario.simulation().unwrap();
+    assert_eq!(simulation.get("/Rig/Orbit.position[0]").unwrap(), 7e6.into());
+    assert_eq!(scenario.build().unwrap().get("/Rig/Orbit.position[0]").unwrap(), 0.0.into());
+
+    simulation.set("/Rig/Gain.gain", "2.5").unwrap();
+    assert_eq!(simulation.invoke("/Rig/Gain.Apply", [4.into()]).unwrap(), [("return".into(), 10.0.into())]);
+    simulation.force("/Rig/Counter.count", Some(7.into())).unwrap();
+    assert_eq!(simulation.invoke("/Rig/Counter.Count", []).unwrap(), []);
+    assert_eq!(simulation.get("/Rig/Counter.count").unwrap(), 7_i64.into());
+    simulation.unforce("/Rig/Counter.count").unwrap();
+    simulation.set("/Rig/Counter.count", 3.0).unwrap();
+    assert_eq!(simulation.get("/Rig/Counter.count").unwrap(), 3_i64.into());
+}
+
+#[test]
 fn logs_can_be_captured() {
     let (simulation, logs) = load(&["blocks"]);
     simulation.simulator().log(ObjectId::SIMULATOR, "hello", LogKind::EVENT).unwrap();

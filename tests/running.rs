@@ -29,6 +29,15 @@ fn values_are_set_before_the_run_and_printed_after_it() {
 }
 
 #[test]
+fn a_refused_value_names_its_path_once() {
+    let (folder, satellite) = (Folder::new(), root().join("examples/satellite"));
+    for path in ["/Sat/Battery.capacity", "/Sat/Batt*.capacity"] {
+        let output = folder.command(["run", "--set", &format!("{path}=-1")]).arg(&satellite).output().unwrap();
+        crate::support::Output::from(output).ends(1, &["cannot set `/Sat/Battery.capacity`: -1 lies outside"]);
+    }
+}
+
+#[test]
 fn inputs_are_told_apart_by_content_in_any_order() {
     let rig = Folder::with_rig("");
     for (old, new) in [("blocks.wasm", "a.xml"), ("rig.smpasb", "b.wasm"), ("rig.smpsed", "c")] {

@@ -10,7 +10,7 @@ import distributed
 import numpy as np
 import pandas
 import pytest
-from support import COUNTER, SATELLITE, command, satellite_files, write
+from support import COUNTER, SATELLITE, command, counter_bundle, satellite_files, write
 
 import smpw
 
@@ -53,6 +53,24 @@ def test_an_executor_resumes_what_an_interrupt_has_left(tmp_path):
         table = campaign.run(out=tmp_path / "a.csv", executor=processes, progress=lambda done, _: seen.append(done))
     assert (seen[0], table["Rig/Gain.y"].tolist()) == (16, PRODUCTS)
     assert [file.name for file in tmp_path.iterdir()] == ["a.csv"]
+
+
+def test_a_signed_bundle_is_swept_here_and_on_workers_without_its_files(tmp_path):
+    bundle, expected = counter_bundle(tmp_path / "sent"), [product + 1 for product in PRODUCTS]
+    own, other = bundle.with_name("own.pub"), bundle.with_name("other.pub")
+    grid = ["--grid=Rig/Gain.gain=linspace(0,19,20)", "--grid=Rig/Gain.u=1,2", "--measure=Rig/Gain.y"]
+    command("sweep", bundle, "--trust", own, *grid, "--out", tmp_path / "a.csv")
+    assert pandas.read_csv(tmp_path / "a.csv")["/Rig/Gain.y"].tolist() == expected
+    with pytest.raises(subprocess.CalledProcessError):
+        command("sweep", bundle, "--trust", other, *grid)
+    with pytest.raises(smpw.InputError, match="refused"):
+        smpw.Scenario(bundle, trust=other)
+
+    campaign = smpw.Campaign(smpw.Scenario(bundle, trust=own, confined=False), **GAINS)
+    shutil.rmtree(bundle.parent)
+    with concurrent.futures.ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        table = campaign.run(executor=process)
+    assert table["Rig/Gain.y"].tolist() == expected and list(table) == table.columns
 
 
 @pytest.fixture

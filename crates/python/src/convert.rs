@@ -21,7 +21,10 @@ pub fn raised(py: Python<'_>, error: &Error) -> PyErr {
                 classes.call_method1("_named", (thrown.name(),))?.call1((message,))
             }
             Error::Fault(fault) => {
-                classes.call_method1("ModelFault", (error.to_string(), &fault.model, fault.time.as_secs_f64()))
+                let place = PyDict::new(py);
+                place.set_item("model", &fault.model)?;
+                place.set_item("time", fault.time.as_secs_f64())?;
+                classes.call_method("ModelFault", (error.to_string(),), Some(&place))
             }
             _ => classes.call_method1("InputError", (error.to_string(),)),
         }

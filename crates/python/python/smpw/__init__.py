@@ -5,9 +5,8 @@ sim.Sat.Battery.capacity = 40.0
 table = sim.run("3h", record=["Sat/Battery.*"], every="10s")
 """
 
-from . import exceptions
+from . import _native, exceptions
 from ._campaign import Campaign, sweep
-from ._native import VERSION
 from ._scenario import Scenario, load
 from ._simulation import Simulation
 from ._table import Table
@@ -15,7 +14,7 @@ from ._tree import Component, Operation
 from ._values import Structure
 from .exceptions import Error, InputError, InputWarning, ModelFault, SmpException
 
-__version__ = VERSION
+__version__ = _native.VERSION
 __all__ = [
     "Campaign",
     "Component",

@@ -1,6 +1,7 @@
 """Recordings and the results of campaigns."""
 
 import difflib
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -51,6 +52,10 @@ class Table:
 
     def __contains__(self, name: str) -> bool:
         return self._full(name) is not None
+
+    def __iter__(self) -> Iterator[str]:
+        """The names of the columns, as a data frame gives them."""
+        return iter(self._columns)
 
     def __len__(self) -> int:
         """The number of rows."""

@@ -22,7 +22,7 @@ class ModelFault(Error):
     `model` is its path, if that is known, and `time` the simulation time in seconds.
     """
 
-    def __init__(self, message: str, model: str | None = None, time: float = 0.0) -> None:
+    def __init__(self, message: str, *, model: str | None = None, time: float = 0.0) -> None:
         super().__init__(message)
         self.model = model
         self.time = time
