@@ -360,8 +360,8 @@ components:
         time: { type: number }
         ending:
           type: string
-          description: Why the latest run ended, once it has. A step that has run all its instants gives completed.
-          x-extensible-enum: [completed, out_of_events, interrupted, held, exited, aborted, time_limit, failed]
+          description: Why the latest run ended, once it has. A step that has run all its instants gives condition_met.
+          x-extensible-enum: [completed, out_of_events, condition_met, interrupted, held, exited, aborted, time_limit, failed]
         error: { $ref: "#/components/schemas/Problem" }
     Problem:
       type: object

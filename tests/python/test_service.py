@@ -69,7 +69,7 @@ def test_python_the_service_and_the_command_agree_on_the_satellite(serve, tmp_pa
 def test_a_simulation_is_stepped_written_invoked_and_restored(rig):
     service, sim = rig
     assert [service.ask("POST", f"{sim}/step", json=body)["time"] for body in [{}, {}, {"instants": 3}]] == [0, 1, 4]
-    assert service.ask("GET", sim)["ending"] == "completed"
+    assert service.ask("GET", sim)["ending"] == "condition_met"
     assert "under /v1" in service.ask("GET", sim.replace("v1", "v2"), 404)["message"]
     stored = service.ask("GET", f"{sim}/breakpoint").content
     service.ask("PATCH", f"{sim}/values", 204, json=[{"path": "Rig/Gain.gain", "value": 2}])

@@ -7,7 +7,7 @@ use std::time::Duration;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
-    /// The folder that keeps compiled code, such as [`default_cache`](crate::default_cache). None by default.
+    /// The folder that keeps compiled code, if one does. A scenario starts with the user's cache.
     pub cache: Option<PathBuf>,
     /// Whether NaNs and relaxed SIMD give the same bits on every platform. It slows floating-point code.
     pub strict: bool,
@@ -52,6 +52,7 @@ impl Default for Settings {
 
 /// A folder of the host that a package may use.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Grant {
     /// Where it is.
     pub host: PathBuf,
@@ -59,4 +60,11 @@ pub struct Grant {
     pub guest: String,
     /// Whether the package may change what is in it.
     pub writable: bool,
+}
+
+impl Grant {
+    /// Lets a package see the folder `host` as `guest`.
+    pub fn new(host: impl Into<PathBuf>, guest: impl Into<String>, writable: bool) -> Self {
+        Self { host: host.into(), guest: guest.into(), writable }
+    }
 }

@@ -298,10 +298,5 @@ fn state(simulation: &Simulation) -> String {
 }
 
 fn word(ending: Ending, overdue: bool) -> &'static str {
-    match ending {
-        Ending::Interrupted if overdue => "time_limit",
-        // The only condition is that of a step, of which the client knows nothing.
-        Ending::ConditionMet => Ending::Completed.name(),
-        other => other.name(),
-    }
+    if ending == Ending::Interrupted && overdue { "time_limit" } else { ending.name() }
 }

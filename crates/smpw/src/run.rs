@@ -142,6 +142,7 @@ impl<'a, 's> Run<'a, 's> {
     }
 
     /// Does what [`Simulation::run`] does, for a caller whose condition or progress report uses the simulation too.
+    #[doc(hidden)]
     pub fn execute(mut self, simulation: &Simulation) -> Result<Ending> {
         self.validate()?;
         let mut driver = Driver::start(simulation, self.duration, self.speed, self.progress.is_some())?;
@@ -149,6 +150,7 @@ impl<'a, 's> Run<'a, 's> {
     }
 
     /// Refuses a duration, a speed or a period that no run can have. A run does so too.
+    #[doc(hidden)]
     pub fn validate(&self) -> Result<()> {
         let periods = [self.stores.as_ref().map(|stores| stores.0), self.recorder.as_ref().and_then(|it| it.period())];
         let cause = if self.duration.is_some_and(|duration| duration < Duration::ZERO) {

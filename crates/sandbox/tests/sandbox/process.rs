@@ -32,7 +32,7 @@ fn five_thousand_cycles_keep_memory_threads_and_files_flat() {
         let go = format!("(call $preopens.get-directories (i32.const 128)) {COUNT}");
         let guest = Guest::new("a", &go).with(|a| {
             a.settings.cache = Some(cache.path().into());
-            a.settings.folders = vec![Grant { host: folder.path().into(), guest: "/".into(), writable: false }];
+            a.settings.folders = vec![Grant::new(folder.path(), "/", false)];
         });
         let bytes = guest.bytes();
         let usage_after = |cycles| {

@@ -153,8 +153,7 @@ fn no_connection_reaches_a_listener_on_this_machine() {
 }
 
 fn granted(go: &str, folder: &Path, writable: bool) -> Guest {
-    Guest::new("a", go)
-        .with(|a| a.settings.folders = vec![Grant { host: folder.into(), guest: "/data".into(), writable }])
+    Guest::new("a", go).with(|a| a.settings.folders = vec![Grant::new(folder, "/data", writable)])
 }
 
 /// Whether a path in the granted folder can be opened for reading, or be created.

@@ -269,7 +269,7 @@ impl Reader<'_> {
             if host.is_dir() { Some(host) } else { item.refuse("a folder that exists") }
         });
         table.finish("in a grant", |_| None);
-        Some(Grant { host: host?, guest: guest?.to_string(), writable })
+        Some(Grant::new(host?, guest?.as_str(), writable))
     }
 }
 
