@@ -50,6 +50,8 @@ impl Host {
         let mut store = Store::try_new(engine, host)?;
         store.limiter(|host| host);
         store.set_hostcall_fuel(as_size(settings.message_bytes));
+        // wasmtime's own limit must not come before the user's.
+        store.set_max_component_handles(store.max_component_handles().max(as_size(settings.handles)));
         // It runs once for any number of ticks missed, so time spent in other sandboxes is not counted.
         store.epoch_deadline_callback(|mut store| {
             let host = store.data_mut();

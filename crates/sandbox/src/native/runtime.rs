@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use wasmtime::component::Linker;
-use wasmtime::{Config, Engine, WasmBacktraceDetails};
+use wasmtime::{Config, Engine, WasmBacktraceDetails, WasmFeatures};
 
 use super::host::Host;
 use super::ticker::Ticker;
@@ -38,6 +38,8 @@ impl Choices {
         // An SDK reaches every feature by an indirect call, which is quicker with no check for a first use.
         config.table_lazy_init(false);
         config.max_wasm_stack(WASM_STACK).wasm_memory64(false);
+        // These follow wasmtime's cargo features, which an embedder's own dependency on it may turn on.
+        config.wasm_features(WasmFeatures::THREADS | WasmFeatures::GC_TYPES | WasmFeatures::EXCEPTIONS, false);
         config.consume_fuel(self.fuel).epoch_interruption(!self.fuel);
         config.cranelift_nan_canonicalization(self.strict).relaxed_simd_deterministic(self.strict);
         config.wasm_backtrace_details(WasmBacktraceDetails::Enable);

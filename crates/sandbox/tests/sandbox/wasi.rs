@@ -81,7 +81,12 @@ fn exit_is_a_fault_and_last_words_are_logged() {
 
 #[test]
 fn handles_and_random_bytes_are_limited() {
-    assert_has(fault_of(Guest::new("a", "(loop $again (drop (call $stdout.get-stdout)) (br $again))")), "`handles`");
+    let hoarder = || Guest::new("a", "(loop $again (drop (call $stdout.get-stdout)) (br $again))");
+    assert_has(fault_of(hoarder()), "`handles`");
+    // One more than the default of wasmtime's `Store::set_max_component_handles`.
+    let beyond =
+        hoarder().with(|a| (a.settings.handles, a.settings.call_time) = (100_001, std::time::Duration::from_secs(600)));
+    assert_has(fault_of(beyond), "`handles` is 100001");
     let go = "(call $random.get-random-bytes (i64.const -1) (i32.const 128))";
     assert_has(fault_of(Guest::new("a", go)), "`message_bytes`");
 }
