@@ -104,7 +104,8 @@ export class Engine {
       functions[camelCase(name)] = (...args: unknown[]) => this.serve(simulator.serve_import, number, args);
       this.imports.set(`smpw:smp/${group}`, functions);
     }
-    const f = (report: number, amount: number): number => this.watch(report, amount);
+    // The amount comes first, since it is on the guest's stack already.
+    const f = (amount: number, report: number): number => this.watch(report, amount);
     this.watchdog = new WebAssembly.Instance(new WebAssembly.Module(RELAY), { f: { f } }).exports.f;
   }
 
