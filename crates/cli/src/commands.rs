@@ -9,6 +9,7 @@ mod new;
 mod run;
 mod serve;
 mod sweep;
+mod web;
 
 use crate::{Status, console::Console};
 
@@ -20,6 +21,8 @@ pub enum Command {
     Sweep(Box<sweep::Arguments>),
     /// Serve simulations over HTTP
     Serve(serve::Arguments),
+    /// Run a scenario in a browser, or write it with the app as a static site
+    Web(web::Arguments),
     /// Report all that is wrong with the inputs, without running them
     Check(check::Arguments),
     /// Show what packages, bundles, a scenario or a breakpoint hold
@@ -46,6 +49,7 @@ impl Command {
             Self::Run(arguments) => arguments.execute(console),
             Self::Sweep(arguments) => arguments.execute(console),
             Self::Serve(arguments) => arguments.execute(),
+            Self::Web(arguments) => arguments.execute(console),
             Self::Check(arguments) => arguments.execute(console),
             Self::Inspect(arguments) => arguments.execute(console),
             Self::Pack(arguments) => arguments.execute(console),

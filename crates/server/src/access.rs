@@ -64,12 +64,16 @@ fn bearer(headers: &HeaderMap) -> Option<&str> {
 
 /// Any web page can send to loopback, and one whose name has been pointed there can read the answers too.
 fn is_from_a_page(headers: &HeaderMap) -> bool {
+    headers.contains_key(header::ORIGIN) || !names_loopback(headers)
+}
+
+pub(crate) fn names_loopback(headers: &HeaderMap) -> bool {
     let authority = headers.get(header::HOST).and_then(|host| Authority::try_from(host.as_bytes()).ok());
     let is_local = |host: &str| {
         host.eq_ignore_ascii_case("localhost")
             || host.trim_matches(['[', ']']).parse().is_ok_and(|ip: IpAddr| ip.is_loopback())
     };
-    headers.contains_key(header::ORIGIN) || !authority.is_some_and(|authority| is_local(authority.host()))
+    authority.is_some_and(|authority| is_local(authority.host()))
 }
 
 #[cfg(test)]

@@ -8,6 +8,7 @@ mod json;
 mod problem;
 mod routes;
 mod service;
+mod site;
 
 use std::{
     io,
@@ -21,6 +22,7 @@ use tokio::sync::watch;
 
 pub use crate::access::new_token;
 use crate::service::Service;
+pub use crate::site::Site;
 
 /// How long a shutdown waits for requests and simulations to end.
 const GRACE: Duration = Duration::from_secs(10);

@@ -24,23 +24,57 @@ use crate::{
 enum Request {
     Load(Load),
     Status {},
-    Run { duration: Option<Time>, speed: Option<f64> },
-    Step { instants: std::num::NonZeroU64 },
+    Run {
+        duration: Option<Time>,
+        speed: Option<f64>,
+    },
+    Step {
+        instants: std::num::NonZeroU64,
+    },
     Hold {},
-    Speed { speed: Option<f64> },
-    Get { path: String },
-    Print { paths: Vec<String> },
-    Set { path: String, value: Json },
-    Force { path: String, value: Option<Json> },
-    Unforce { path: String },
-    Invoke { path: String, positional: Vec<Json>, named: Map<String, Json> },
-    Subscribe { id: u32, paths: Vec<String>, every: Option<Time> },
-    Unsubscribe { id: u32 },
-    Record { paths: Vec<String>, every: Option<Time> },
+    Speed {
+        speed: Option<f64>,
+    },
+    Get {
+        path: String,
+    },
+    Print {
+        paths: Vec<String>,
+    },
+    Set {
+        path: String,
+        value: Json,
+    },
+    Force {
+        path: String,
+        value: Option<Json>,
+    },
+    Unforce {
+        path: String,
+    },
+    Invoke {
+        path: String,
+        positional: Vec<Json>,
+        named: Map<String, Json>,
+    },
+    Subscribe {
+        id: u32,
+        paths: Vec<String>,
+        every: Option<Time>,
+    },
+    Unsubscribe {
+        id: u32,
+    },
+    Record {
+        paths: Vec<String>,
+        every: Option<Time>,
+    },
     Csv {},
     Store {},
     Restore {},
     Reset {},
+    /// Likewise, but only up to the models' Publish, which is where the conformance checks start.
+    Rebuild {},
     Explore(Query),
 }
 
@@ -187,6 +221,11 @@ impl Request {
             Self::Store {} => return simulation.store().map(Reply::Bytes),
             Self::Restore {} => session.restore(&files.concat()).map(|()| session.announce())?,
             Self::Reset {} => session.reset().map(|()| session.announce())?,
+            Self::Rebuild {} => {
+                session.reset()?;
+                session.simulation = session.scenario.build()?;
+                session.simulation.simulator().publish()?.into()
+            }
             Self::Explore(query) => query.answer(simulation)?,
         }))
     }

@@ -3,8 +3,12 @@
 use anyhow::Result;
 use smpw_toolchain::run;
 
+use crate::dist::Dist;
 use crate::guests::Guests;
-use crate::project::{cargo, root};
+use crate::project::build_workspace;
+
+/// The row that web/bench.js measures.
+const IN_BROWSER: &str = "W1 tick, N = 100, in Chromium";
 
 /// Measures every workload against two baselines of the same run
 #[derive(clap::Args)]
@@ -16,9 +20,11 @@ pub struct Bench {
 impl Bench {
     pub fn run(self) -> Result<()> {
         Guests::default().run()?;
-        // The whole workspace, so that wasmtime is built with the same features as for the tests.
-        run(&mut cargo(&root(), &["build", "--release", "--workspace"]))?;
-        let bench = std::env::current_exe()?.with_file_name(format!("smpw-bench{}", std::env::consts::EXE_SUFFIX));
-        Ok(run(std::process::Command::new(bench).args(self.filters))?)
+        let bench = build_workspace()?.join(format!("smpw-bench{}", std::env::consts::EXE_SUFFIX));
+        run(std::process::Command::new(bench).args(&self.filters))?;
+        if self.filters.is_empty() || self.filters.iter().any(|filter| IN_BROWSER.contains(filter)) {
+            crate::web::in_browser("bench", &Dist.run()?)?;
+        }
+        Ok(())
     }
 }

@@ -8,11 +8,9 @@ use smpw_toolchain::{Rust, run};
 use crate::project::{cargo, guest_models, root};
 use crate::python;
 
-/// The crates that must also run in a browser.
-const PORTABLE: [&str; 4] = ["smpw-kernel", "smpw-smdl", "smpw-loader", "smpw-hosted"];
 const STRICTLY: [&str; 6] = ["--release", "--workspace", "--all-targets", "--", "--deny", "warnings"];
 
-/// Checks the conformance matrix, the model interface and the format, runs clippy, ruff and mypy, and checks the portable crates
+/// Checks the conformance matrix, the model interface and the format, and runs clippy, ruff, mypy, eslint and tsc
 #[derive(clap::Args)]
 pub struct Lint;
 
@@ -34,13 +32,16 @@ impl Lint {
             run(python::module(tool).args(arguments))?;
         }
         python::check_model_sdk()?;
+        crate::web::lint()?;
         run(cargo(&root, &["clippy"]).args(STRICTLY))?;
 
         // Where clippy has no standard library for WebAssembly, it sees the guests as native code.
         let rust = Rust::set_up(&guests)?;
         run(if rust.has_clippy() { rust.cargo("clippy") } else { cargo(&guests, &["clippy"]) }.args(STRICTLY))?;
 
-        let packages = PORTABLE.into_iter().flat_map(|package| ["--package", package]);
-        Ok(run(Rust::set_up(&root)?.cargo("check").arg("--release").args(packages))?)
+        // The browser's engine is in no native build. Without clippy, it is at least compiled.
+        let rust = Rust::set_up(&root)?;
+        let (tool, strictly) = if rust.has_clippy() { ("clippy", &STRICTLY[3..]) } else { ("check", &[][..]) };
+        Ok(run(rust.cargo(tool).args(["--release", "--package", "smpw-web"]).args(strictly))?)
     }
 }

@@ -2,6 +2,7 @@
 
 mod ball;
 mod bench;
+mod dist;
 mod guests;
 mod interface;
 mod lint;
@@ -11,6 +12,7 @@ mod pytest;
 mod python;
 mod satellite;
 mod test;
+mod web;
 
 use std::process::ExitCode;
 
@@ -22,17 +24,21 @@ use clap::Parser;
 enum Task {
     Ball(ball::Ball),
     Bench(bench::Bench),
+    Dist(dist::Dist),
     Guests(guests::Guests),
     Lint(lint::Lint),
     Satellite(satellite::Satellite),
     Pytest(pytest::Pytest),
     Test(test::Test),
+    Web(web::Web),
 }
 
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Ball(task) => task.run(),
         Task::Bench(task) => task.run(),
+        Task::Dist(task) => task.run().map(drop),
+        Task::Web(task) => task.run(),
         Task::Guests(task) => task.run(),
         Task::Lint(task) => task.run(),
         Task::Satellite(task) => task.run(),

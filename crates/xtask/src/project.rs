@@ -24,6 +24,14 @@ pub fn cargo(folder: &Path, arguments: &[&str]) -> Command {
     command
 }
 
+/// Builds the `smpw` command and the libraries, and gives their folder.
+pub fn build_workspace() -> Result<PathBuf> {
+    // A test among the targets gives the features of `cargo test`, so that wasmtime is built once.
+    let targets = ["--lib", "--bins", "--test", "sandbox"];
+    smpw_toolchain::run(cargo(&root(), &["build", "--release", "--workspace"]).args(targets))?;
+    Ok(std::env::current_exe()?.with_file_name(""))
+}
+
 /// Installs the Debian package of each program that is not on the path.
 pub fn require(programs: &[(&str, &str)]) -> Result<()> {
     let path = std::env::var_os("PATH").unwrap_or_default();

@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use smpw_toolchain::run;
 
 use crate::guests::Guests;
-use crate::project::{cargo, root};
+use crate::project::{build_workspace, root};
 use crate::python::{module, set_up};
 
 /// Installs the Python package into target/venv, and tests it, the service and campaigns on Dask
@@ -28,10 +28,7 @@ impl Pytest {
 
     /// The same, once the environment and the guests are there.
     pub fn run_prepared(self) -> Result<()> {
-        // A test among the targets gives the features of `cargo test`, so that wasmtime is built once.
-        let targets = ["--lib", "--bin", "smpw", "--test", "end_to_end"];
-        run(cargo(&root(), &["build", "--release", "--workspace"]).args(targets))?;
-        let built = std::env::current_exe()?.with_file_name("");
+        let built = build_workspace()?;
         let wheel = wheel(&built.join(format!("{DLL_PREFIX}smpw_native{DLL_SUFFIX}")))?;
         let install =
             ["install", "--quiet", "--disable-pip-version-check", "--force-reinstall", "--no-deps", "--no-index"];

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use smpw_toolchain::run;
 
+use crate::dist::Dist;
 use crate::guests::Guests;
 use crate::project::{cargo, require, root};
 use crate::pytest::Pytest;
@@ -14,7 +15,7 @@ const PROGRAMS: &[(&str, &str)] =
 /// Builds the guests and runs every test
 #[derive(clap::Args)]
 pub struct Test {
-    /// Passed on to `cargo test`, such as a part of a test's name; with any, pytest is left out
+    /// Passed on to `cargo test`, such as a part of a test's name; with any, Python and the browser are left out
     #[arg(allow_hyphen_values = true, trailing_var_arg = true)]
     arguments: Vec<String>,
 }
@@ -26,8 +27,12 @@ impl Test {
         Guests::default().run()?;
         // In one profile and with one set of features, so that wasmtime is built once.
         let tested = run(cargo(&root(), &["test", "--release", "--workspace", "--no-fail-fast"]).args(&self.arguments));
-        let in_python = if self.arguments.is_empty() { Pytest::default().run_prepared() } else { Ok(()) };
+        if !self.arguments.is_empty() {
+            return Ok(tested?);
+        }
+        let in_python = Pytest::default().run_prepared();
+        let in_browser = Dist.run().and_then(|smpw| crate::web::in_browser("test", &smpw));
         tested?;
-        in_python
+        in_python.and(in_browser)
     }
 }

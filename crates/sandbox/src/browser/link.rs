@@ -104,5 +104,10 @@ extern "C" fn import_names() -> *const u8 {
 /// Null if the caller has a fault, and is to be trapped.
 #[unsafe(no_mangle)]
 extern "C" fn serve_import(number: usize) -> *const u8 {
-    serve(|port, _| IMPORTS.0[number].2(port)).unwrap_or(std::ptr::null())
+    let served = serve(|port, instance| {
+        // A loop of slow imports would take long to run its counter down.
+        instance.account.charge_time(instance.settings())?;
+        IMPORTS.0[number].2(port)
+    });
+    served.unwrap_or(std::ptr::null())
 }

@@ -44,5 +44,9 @@ impl Wasi {
 /// Null if the caller has a fault, and is to be trapped.
 #[unsafe(no_mangle)]
 extern "C" fn serve_wasi() -> *const u8 {
-    serve(|port, instance| instance.with_wasi(|wasi| wasi.serve(port, instance.settings()))).unwrap_or(std::ptr::null())
+    let served = serve(|port, instance| {
+        instance.account.charge_time(instance.settings())?;
+        instance.with_wasi(|wasi| wasi.serve(port, instance.settings()))
+    });
+    served.unwrap_or(std::ptr::null())
 }

@@ -77,6 +77,17 @@ impl Rust {
     /// Builds the packages of these names, or with none every `cdylib` of the project, in the release profile
     /// and with SIMD. The compiler's messages go to standard error.
     pub fn build(&self, names: &[String]) -> Result<Vec<Component>> {
+        self.modules(names, Component::wrap)
+    }
+
+    /// Builds one package likewise, and gives its core module.
+    pub fn build_module(&self, name: &str) -> Result<Vec<u8>> {
+        let read = |_: &str, module: &Path| fs::read(module).map_err(Error::at(module));
+        Ok(self.modules(&[name.to_owned()], read)?.concat())
+    }
+
+    /// Hands the name and the file of each package to `take`, before another build can replace that.
+    fn modules<T>(&self, names: &[String], take: impl Fn(&str, &Path) -> Result<T>) -> Result<Vec<T>> {
         let json = output(self.plain_cargo("metadata").args(["--format-version=1", "--filter-platform", TARGET]))?;
         let metadata = Metadata(serde_json::from_str(&json).map_err(|error| Error::file(&self.folder, error))?);
         let packages = metadata.select(names).map_err(|cause| Error::file(&self.folder, cause))?;
@@ -86,15 +97,15 @@ impl Rust {
         command.args(packages.iter().flat_map(|package| ["--package", text(&package["id"])]));
         let messages = output(command.env("CARGO_ENCODED_RUSTFLAGS", self.flags(&metadata).join("\x1f")))?;
         let messages: Vec<Value> = messages.lines().filter_map(|line| serde_json::from_str(line).ok()).collect();
-        let wrap = |package: &Value| {
+        let locate = |package: &Value| {
             let name = text(&package["name"]);
             let built = messages.iter().filter(|message| message["package_id"] == package["id"]);
             let module =
                 built.flat_map(|message| items(&message["filenames"])).map(text).find(|file| file.ends_with(".wasm"));
             let missing = || Error::file(&self.folder, format!("cargo made no .wasm file of `{name}`"));
-            Component::wrap(name, module.ok_or_else(missing)?.as_ref())
+            take(name, module.ok_or_else(missing)?.as_ref())
         };
-        packages.into_iter().map(wrap).collect()
+        packages.into_iter().map(locate).collect()
     }
 
     fn flags(&self, metadata: &Metadata) -> Vec<String> {
