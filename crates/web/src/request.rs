@@ -73,8 +73,10 @@ enum Request {
     Store {},
     Restore {},
     Reset {},
-    /// Likewise, but only up to the models' Publish, which is where the conformance checks start.
-    Rebuild {},
+    /// Likewise, but only up to the Publish of one further model. That is where the conformance checks start.
+    Rebuild {
+        model: String,
+    },
     Explore(Query),
 }
 
@@ -221,10 +223,14 @@ impl Request {
             Self::Store {} => return simulation.store().map(Reply::Bytes),
             Self::Restore {} => session.restore(&files.concat()).map(|()| session.announce())?,
             Self::Reset {} => session.reset().map(|()| session.announce())?,
-            Self::Rebuild {} => {
+            Self::Rebuild { model } => {
                 session.reset()?;
                 session.simulation = session.scenario.build()?;
-                session.simulation.simulator().publish()?.into()
+                let simulator = session.simulation.simulator();
+                for factory in simulator.factories().iter().filter(|factory| factory.type_name == model) {
+                    simulator.create(factory.uuid, &factory.name, "", None)?;
+                }
+                simulator.publish()?.into()
             }
             Self::Explore(query) => query.answer(simulation)?,
         }))

@@ -58,6 +58,18 @@ export function isStackOverflow(error: unknown): boolean {
   return error instanceof Error && /call stack size|too much recursion/i.test(error.message);
 }
 
+/** Arguments that take as much stack as a call into a sandbox and an import of it may. */
+const ROOM = new Array<number>(12_000).fill(0);
+
+/** Whether the stack has that room. An engine tells only by overflowing. */
+export function hasRoom(): boolean {
+  try {
+    return Math.max(...ROOM) === 0;
+  } catch {
+    return false;
+  }
+}
+
 /** The kind of a failure, its message, and the guest's functions in which it came about. */
 function described(error: unknown): [string, string, string[]] {
   const { message, stack = "" } =
@@ -71,13 +83,13 @@ function described(error: unknown): [string, string, string[]] {
   for (const line of stack.split("\n")) {
     if (line.includes("wasm-function[")) {
       const name = /^\s*at (.*) \(wasm:|^(.*)@/.exec(line);
-      frames.push((name?.[1] ?? name?.[2] ?? "").replace(/^\S*\.wasm\./, "") || "<unknown>");
+      frames.push((name?.[1] ?? name?.[2] ?? "").replace(/^\S*\.wasm\./, ""));
     } else if (frames.length > 0) {
       // Further up is the simulator.
       break;
     }
   }
-  return [kind, message, frames];
+  return [kind, message, frames.filter((name) => name !== "")];
 }
 
 export class Engine {

@@ -1,7 +1,7 @@
 /** The worker: it starts the simulator's module, hands it the page's requests, and keeps its run going. */
 
 import type { FromWorker, Port, ToWorker } from "../protocol.ts";
-import { Engine, isStackOverflow, type Simulator } from "./engine.ts";
+import { Engine, hasRoom, isStackOverflow, type Simulator } from "./engine.ts";
 import { Transpiler } from "./transpile.ts";
 
 /** The functions of `crates/web/src/lib.rs`. */
@@ -49,6 +49,7 @@ class Worker {
       instantiate: (...args: Parameters<Engine["instantiate"]>) => engine.instantiate(...args),
       call: (instance: number, message: number, most: number) => engine.call(instance, message, most),
       forget: (number: number) => engine.forget(number),
+      has_room: hasRoom,
       monotonic_milliseconds: () => performance.now(),
       unix_milliseconds: () => Date.now(),
     };

@@ -19,8 +19,8 @@ use crate::failure::{described, frames};
 use crate::sandbox::Allowance;
 use crate::wasi::Randomness;
 
-/// Calls under way at once. A browser does not say how much stack is left, and its workers have about 500 KiB.
-const MAX_DEPTH: u32 = 100;
+/// So many calls under way at once fit into any stack.
+const SURE_DEPTH: u32 = 8;
 
 /// A call into a sandbox that is under way.
 #[derive(Clone, Copy)]
@@ -89,7 +89,7 @@ impl Instance {
     }
 
     pub fn has_room(&self) -> bool {
-        DEPTH.get() < MAX_DEPTH
+        DEPTH.get() < SURE_DEPTH || script::has_room()
     }
 
     pub fn call<P: Put, R: Take>(

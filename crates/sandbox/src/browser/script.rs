@@ -15,6 +15,8 @@ unsafe extern "C" {
     pub(super) safe fn call(instance: u32, message: *const u8, most_bytes: f64) -> bool;
     /// Lets go of a program or an instance.
     pub(super) safe fn forget(number: u32);
+    /// Whether the stack has room for a further call. Asking takes some microseconds.
+    pub(super) safe fn has_room() -> bool;
     safe fn monotonic_milliseconds() -> f64;
     safe fn unix_milliseconds() -> f64;
 }
