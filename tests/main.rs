@@ -13,6 +13,7 @@ mod containing;
 mod differential;
 mod embedding;
 mod faulting;
+mod frozen;
 mod generating;
 mod handbook;
 #[cfg(unix)]

@@ -11,7 +11,7 @@ use crate::generating::awkward;
 use crate::support::{Folder, Output, root};
 
 /// Runs the command with the componentize-py that `cargo xtask test` installs.
-fn smpw(folder: &Folder, line: &str) -> Output {
+pub fn smpw(folder: &Folder, line: &str) -> Output {
     let tool = if cfg!(windows) { "Scripts/componentize-py.exe" } else { "bin/componentize-py" };
     let mut command = folder.command(line.split_whitespace());
     command.env("SMPW_COMPONENTIZE_PY", root().join("target/venv").join(tool)).output().unwrap().into()
