@@ -130,6 +130,11 @@ fn release(version: &str) -> Option<(u64, u64)> {
     Some((major, minor))
 }
 
+/// Whether a host of one version runs a package of another. A minor version only adds to the earlier ones.
+fn serves(host: &str, package: &str) -> bool {
+    release(host).zip(release(package)).is_some_and(|(host, package)| host.0 == package.0 && host.1 >= package.1)
+}
+
 fn listed<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
     const SHOWN: usize = 4;
     let names: Vec<_> = names.into_iter().map(|name| format!("`{name:.100}`")).collect();
@@ -159,7 +164,7 @@ impl Contents {
     pub fn check(&self) -> Result<(), LoadError> {
         let refuse = |cause: String| Err(LoadError::new(cause));
         let mut versions = self.imports.iter().chain(&self.exports).filter_map(|name| Some(own(name)?.1));
-        if let Some(version) = versions.find(|version| release(version) != release(VERSION)) {
+        if let Some(version) = versions.find(|version| !serves(VERSION, version)) {
             let advice = if release(version) > release(VERSION) { "use a newer smpw" } else { "rebuild the package" };
             return refuse(format!(
                 "expected version {VERSION} of the model interface `{PACKAGE}`, found version {version:.40}; {advice}"
@@ -187,5 +192,16 @@ impl Contents {
             );
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_later_host_serves_earlier_minor_versions() {
+        assert!(["1.0.0", "1.1.3", "1.2.9"].iter().all(|package| serves("1.2.0", package)));
+        assert!(!["1.3.0", "2.0.0", "0.9.0", "none"].iter().any(|package| serves("1.2.0", package)));
     }
 }
