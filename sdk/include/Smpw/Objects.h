@@ -138,6 +138,7 @@ public:
     Bool IsOutput() const;
     const Publication::IType *GetType() const;
 };
+/// The collections of 5.2.2, by what they hold.
 using FieldCollection = ICollection<IField>;
 
 /// 5.2.11.1.
@@ -224,6 +225,7 @@ public:
     void SetValue(AnySimple value);
 };
 
+/// The collections of 5.2.2, by what they hold.
 using ComponentCollection = ICollection<IComponent>;
 
 /// What containers and references share.
@@ -250,6 +252,7 @@ public:
     void RemoveComponent(IComponent *component);
 };
 
+/// The collections of 5.2.2, by what they hold.
 using ContainerCollection = ICollection<IContainer>;
 using EntryPointCollection = ICollection<IEntryPoint>;
 using EventSinkCollection = ICollection<IEventSink>;

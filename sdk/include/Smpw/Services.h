@@ -128,6 +128,7 @@ protected:
     smp_model model = {};
 };
 
+/// The collections of 5.2.2, by what they hold.
 using FactoryCollection = ICollection<IFactory>;
 
 /// 5.3.7.
