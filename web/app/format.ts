@@ -45,6 +45,16 @@ export function glance(printed: string): string {
   return printed.replace(tokens, (token) => (token.startsWith('"') ? token : rounded(Number(token))));
 }
 
+const ESCAPED: Record<string, string> = { n: "\n", r: "\r", t: "\t" };
+
+/** Undoes the quotes of a printed string, since the simulator takes a string as it is, and reads any other text. */
+export function unquoted(typed: string): string {
+  const inside = /^"((?:\\.|[^"\\])*)"$/s.exec(typed)?.[1];
+  const plain = (_: string, code: string | undefined, mark: string): string =>
+    code ? String.fromCharCode(parseInt(code, 16)) : (ESCAPED[mark] ?? mark);
+  return inside?.replace(/\\(?:u\{([\da-f]{1,4})\}|(.))/gs, plain) ?? typed;
+}
+
 /** What an operation has returned. */
 export function spelled(value: Value): string {
   if (Array.isArray(value)) return `[${value.map(spelled).join(", ")}]`;

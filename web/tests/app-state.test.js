@@ -83,7 +83,7 @@ test("a diagram is bounded, and none of its boxes overlap", async () => {
 });
 
 test("times and values are written for the eye", async () => {
-  const { clock, duration, glance } = await source("format.ts");
+  const { clock, duration, glance, unquoted } = await source("format.ts");
   assert.deepEqual([0, 59.9996, 93784.5, -1].map(clock), [
     "00:00:00.000",
     "00:01:00.000",
@@ -102,6 +102,8 @@ test("times and values are written for the eye", async () => {
     glance("[3.14159265, -1.23456789e-7, 12345678901234567890]"),
     "[3.14159, -1.23457e-7, 12345678901234567890]",
   );
+  const typed = [String.raw`"a \"b\" \\n\n\u{1b}"`, '""', "Safe", '["a", "b"]'];
+  assert.deepEqual(typed.map(unquoted), ['a "b" \\n\n\x1b', "", "Safe", '["a", "b"]']);
   for (const text of ['"3.14159265"', "2027-03-20T20:25:00.123456789Z", "1.23456789s"])
     assert.equal(glance(text), text);
 });

@@ -149,6 +149,9 @@ test("models that log markup, trap and spin are named, and leave the page workin
     await user.press("Execute");
   };
 
+  await user.select("/Rig/Bad.label");
+  await user.enter('"<b>"', "Set");
+  await user.sees("/Rig/Bad.label", '"<b>"');
   await execute("Escape");
   await shows(page.locator(".log .message").last(), "<script>h=1</script>\\u{202e}!");
   await user.sees("/Rig/Bad.label", /<script>h=1<\/script>/);
@@ -247,6 +250,30 @@ test("a failure is injected and repaired, and breakpoints go to and from the nat
   await user.drop(user.write({ "short.bp": readFileSync(stored).subarray(0, 100) }));
   await shows(user.alert, /truncated/);
   await user.run("1s", "00:20:01.000");
+});
+
+test("view kinds are respected, and the speed changes during a run", async (t) => {
+  const user = await visit(t, "?scenario=satellite");
+  const { page } = user;
+  const [forExperts, forDebugging] = ["/Sat/Battery.is_low", "/Sat/Battery.last_step"].map((path) => user.row(path));
+  const view = (label) => page.getByLabel("View kind").selectOption({ label });
+  await user.row("/Sat/Battery").click();
+  await view("Debug");
+  await forDebugging.waitFor();
+  await view("Expert");
+  await forDebugging.waitFor({ state: "detached" });
+  await forExperts.waitFor();
+  await view("User");
+  await forExperts.waitFor({ state: "detached" });
+
+  // In real time this would outlast the test.
+  await page.getByLabel("Speed").selectOption({ label: "real time" });
+  await page.getByLabel("Duration").fill("10min");
+  await user.press("Run");
+  await shows(user.time, /^00:00:(?!00)/);
+  await shows(user.state, "Executing");
+  await page.getByLabel("Speed").selectOption({ label: "full speed" });
+  await user.holds("00:10:00.000");
 });
 
 test("it is worked by keyboard alone", async (t) => {

@@ -3,7 +3,7 @@
 import { load, type Simulation, SmpError } from "../../src/browser.ts";
 import { Explorer } from "../../src/explorer.ts";
 import type { Status } from "../../src/types.ts";
-import { duration, messageOf, printable } from "../format.ts";
+import { duration, messageOf, printable, unquoted } from "../format.ts";
 import { type Address, linkTo, parseAssignment } from "./address.ts";
 import { Cell, Watched } from "./cell.ts";
 import { Log } from "./log.ts";
@@ -123,7 +123,7 @@ export class Session {
 
   /** Sets a field, a failure or a property. A refusal is thrown, for the caller to show in its place. */
   set(path: string, text: string): Promise<void> {
-    return this.change(() => this.simulation.set(path, text), `${path}=${text}`);
+    return this.change(() => this.simulation.set(path, unquoted(text)), `${path}=${text}`);
   }
 
   /** Does something to the models. A refusal is thrown, and a fault is reported too. */

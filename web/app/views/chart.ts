@@ -50,7 +50,7 @@ function options(style: CSSStyleDeclaration, plots: Plots, series: Series[]): Om
     incrs: TIME_STEPS,
     values: (_, times) => times.map((at) => (isAxis ? duration(at) : "")),
   };
-  const numbers: uPlot.Axis = { space: 22, values: (_, values) => values.map(rounded) };
+  const numbers: uPlot.Axis = { space: 22, values: (_, values) => values.map(tick) };
   const literals: uPlot.Axis = {
     splits: () => names?.map((_, index) => index) ?? [],
     values: () => names?.map((name) => printable(name.length > 10 ? `${name.slice(0, 9)}…` : name)) ?? [],
@@ -85,8 +85,10 @@ function options(style: CSSStyleDeclaration, plots: Plots, series: Series[]): Om
     hooks: {
       setCursor: [
         (chart) => {
-          const left = chart.cursor.left ?? -1;
-          plots.cursor.value = left < 0 ? undefined : chart.posToVal(left, "x");
+          // The nearest sample of the chart under the pointer. The other charts only follow that one.
+          const index = chart.cursor.idx ?? undefined;
+          if (index === undefined) plots.cursor.value = undefined;
+          else if (chart.over.matches(":hover")) plots.cursor.value = chart.data[0][index];
         },
       ],
       setSelect: [
@@ -100,6 +102,12 @@ function options(style: CSSStyleDeclaration, plots: Plots, series: Series[]): Om
       ],
     },
   };
+}
+
+/** Whichever form of a number fits the gutter better. */
+function tick(value: number): string {
+  const [plain, scientific] = [rounded(value), Number(value.toPrecision(6)).toExponential()];
+  return plain.length > 8 && scientific.length < plain.length ? scientific : plain;
 }
 
 /** The range of a vertical axis. A chart without samples has neither bound. */

@@ -4,7 +4,7 @@ import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
 
 import type { Entry, Reading } from "../../src/explorer.ts";
-import { printable, spelled } from "../format.ts";
+import { printable, spelled, unquoted } from "../format.ts";
 import { usePoll } from "../state/poll.ts";
 import type { Session } from "../state/session.ts";
 import { Button } from "../widgets/button.tsx";
@@ -75,7 +75,7 @@ export function FieldControls({ session, entry, perform }: ControlProps): VNode 
         <Button look="primary">Set</Button>
         {entry.simple && (
           <>
-            <Button title="Keep it at this value" onPress={change(() => simulation.force(path, text))}>
+            <Button title="Keep it at this value" onPress={change(() => simulation.force(path, unquoted(text)))}>
               Force
             </Button>
             <Button title="Keep it at its present value" onPress={change(() => simulation.force(path))}>
@@ -134,7 +134,8 @@ export function PropertyControls({ session, entry, perform }: ControlProps): VNo
 export function InvokeControls({ session, entry, perform }: ControlProps): VNode {
   const [texts, setTexts] = useState<Record<string, string>>({});
   const invoke = async (): Promise<string> => {
-    const given = Object.fromEntries(Object.entries(texts).filter(([, text]) => text !== ""));
+    const filled = Object.entries(texts).filter(([, text]) => text !== "");
+    const given = Object.fromEntries(filled.map(([name, text]) => [name, unquoted(text)]));
     const returned = await session.change(() => session.simulation.invoke(entry.path, given));
     const lines = Object.entries(returned).map(([name, value]) => `${printable(name)} = ${spelled(value)}`);
     return lines.join("\n") || "Done";

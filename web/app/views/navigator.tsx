@@ -28,10 +28,11 @@ export function Navigator({ session, selection }: { session: Session; selection:
     return () => clearTimeout(timer);
   }, [typed]);
   useLayoutEffect(() => {
-    if (outline.found !== undefined) outline.refresh(view);
+    outline.refresh(view);
     return session.shape.watch(() => outline.refresh(view));
   }, [outline, view]);
-  useLayoutEffect(() => void (selection.value = selected), [selected]);
+  // The selection outlasts a change of the search.
+  useLayoutEffect(() => void (selection.value = selected ?? selection.value), [selected]);
 
   const onKeyDown = (event: KeyboardEvent): void => {
     if (event.key === "Escape") setTyped("");
@@ -72,6 +73,7 @@ export function Navigator({ session, selection }: { session: Session; selection:
         </select>
       </div>
       {query && outline.found === 0 && <Empty title="Nothing matches">Try fewer words, or another view kind.</Empty>}
+      {!query && outline.found === 0 && <Empty title="No models yet">Drop an assembly that makes some.</Empty>}
       <Tree session={session} outline={outline} />
       {query && (outline.found ?? 0) > listed && (
         <p class="footnote">

@@ -6,6 +6,7 @@ import { counted } from "../format.ts";
 import type { Scenario } from "../state/scenario.ts";
 import type { Shell } from "../state/shell.ts";
 import { Button } from "../widgets/button.tsx";
+import { ErrorText } from "../widgets/error-text.tsx";
 import { Icon } from "../widgets/icon.tsx";
 import { FileList, Pickers } from "./files.tsx";
 
@@ -31,7 +32,7 @@ export function Welcome({ shell, scenario, error }: Props): VNode {
           <Icon name="warning" />
           <div>
             <strong>This could not be opened</strong>
-            <pre tabIndex={0}>{error}</pre>
+            <ErrorText message={error} />
           </div>
         </div>
       )}

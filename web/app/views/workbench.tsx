@@ -11,6 +11,7 @@ import type { Scenario } from "../state/scenario.ts";
 import type { Session } from "../state/session.ts";
 import type { Shell } from "../state/shell.ts";
 import { Button, Picker } from "../widgets/button.tsx";
+import { ErrorText } from "../widgets/error-text.tsx";
 import { Icon } from "../widgets/icon.tsx";
 import { Split } from "../widgets/split.tsx";
 import { Tabs } from "../widgets/tabs.tsx";
@@ -132,7 +133,7 @@ function ProblemBar({ shell, session }: Omit<Props, "scenario">): VNode | null {
       <Icon name="warning" />
       <div>
         {problem.fault && <strong>A model’s fault has ended the simulation</strong>}
-        <pre tabIndex={0}>{problem.message}</pre>
+        <ErrorText message={problem.message} />
       </div>
       {problem.fault ? (
         <Button look="danger" icon="reset" onPress={() => shell.reset()}>

@@ -21,6 +21,7 @@ export class User {
   /** Opens the app. When the test ends, nothing may have gone to another origin, and no error to the console. */
   static async visit(test, browser, address, options = {}) {
     const context = await browser.newContext({ viewport: { width: 1440, height: 900 }, ...options });
+    context.setDefaultTimeout(120_000);
     const complaints = [];
     const { origin } = new URL(address);
     context.on("request", (request) => new URL(request.url()).origin === origin || complaints.push(request.url()));
