@@ -22,7 +22,8 @@ const EMBEDDED: &[&str] = &[
 fn list(root: &Path, name: &str, rows: &mut Vec<String>) -> io::Result<()> {
     let path = root.join(name);
     if !path.is_dir() {
-        rows.push(format!("({name:?}, include_str!({:?})),\n", path.to_string_lossy()));
+        // The path is not absolute, since cargo keeps this list when the checkout is moved or shares its target folder.
+        rows.push(format!("({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/../../\", {name:?}))),\n"));
         return Ok(());
     }
     for entry in fs::read_dir(path)? {

@@ -27,12 +27,16 @@ fn main() -> Result<()> {
     println!("cargo::rerun-if-changed=../../sdk\ncargo::rerun-if-changed=../../wit");
     let (root, out) = (Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("../.."), PathBuf::from(env::var("OUT_DIR")?));
     let mut rows = Vec::new();
-    let mut embed = |name: String, file: PathBuf| rows.push(format!("({name:?}, include_bytes!({file:?})),\n"));
+    // No path is absolute, since cargo keeps this list when the checkout is moved or shares its target folder.
+    let mut embed = |name: String, base: &str, file: String| {
+        rows.push(format!("({name:?}, include_bytes!(concat!(env!({base:?}), {file:?}))),\n"));
+    };
     for folder in ["include", "include/Smpw", "runtime", "runtime/cpp", "runtime/hosted"] {
         for entry in fs::read_dir(root.join("sdk").join(folder))? {
             let entry = entry?;
             if entry.path().extension().is_some_and(|end| end == "h" || end == "c" || end == "cpp") {
-                embed(format!("{folder}/{}", entry.file_name().display()), entry.path());
+                let name = format!("{folder}/{}", entry.file_name().display());
+                embed(name.clone(), "CARGO_MANIFEST_DIR", format!("/../../sdk/{name}"));
             }
         }
     }
@@ -42,7 +46,7 @@ fn main() -> Result<()> {
     for (folder, files) in [("runtime", plain), ("runtime/hosted", hosted)] {
         for (name, bytes) in files.iter() {
             fs::write(out.join(name), bytes)?;
-            embed(format!("{folder}/{name}"), out.join(name));
+            embed(format!("{folder}/{name}"), "OUT_DIR", format!("/{name}"));
         }
     }
     let names = fs::read_to_string(root.join("sdk/include/Smp.txt"))?;
