@@ -79,17 +79,28 @@ function described(error: unknown): [string, string, string[]] {
   else if (isStackOverflow(error)) kind = "stack";
   else if (error instanceof WebAssembly.RuntimeError) kind = "trap";
   else if (error instanceof RangeError && /alloc|memory/i.test(message)) kind = "memory";
+  // The nearest module above this function is the simulator.
+  const simulator = /[^\s(@]+:wasm-function\[/.exec(new Error().stack ?? "")?.[0];
   const frames: string[] = [];
   for (const line of stack.split("\n")) {
+    if (simulator && line.includes(simulator)) break;
     if (line.includes("wasm-function[")) {
       const name = /^\s*at (.*) \(wasm:|^(.*)@/.exec(line);
       frames.push((name?.[1] ?? name?.[2] ?? "").replace(/^\S*\.wasm\./, ""));
-    } else if (frames.length > 0) {
-      // Further up is the simulator.
-      break;
     }
   }
   return [kind, message, frames.filter((name) => name !== "")];
+}
+
+/** The same, but for a function that it lacks. Left to jco, that would be written to the console. */
+function complete(name: string, functions: Interface): Interface {
+  return new Proxy(functions, {
+    get: (_, key: string) => {
+      if (key in functions) return functions[key];
+      const spelled = key.replace(/[A-Z]/g, "-$&").toLowerCase();
+      throw new Error(`it imports \`${spelled}\` of \`${name}\`, which this simulator does not offer`);
+    },
+  });
 }
 
 export class Engine {
@@ -141,7 +152,10 @@ export class Engine {
     const outer = this.allow(mostBytes, mostBytes);
     try {
       const { instantiate, modules, exports } = this.programs.get(program)!;
-      const imports = importsFrom((name) => this.imports.get(name) ?? system(name));
+      const imports = importsFrom((name) => {
+        const own = this.imports.get(name);
+        return own ? complete(name, own) : system(name);
+      });
       const made = instantiate((name) => modules.get(name), imports, this.instantiateCore);
       const functions: Instance["functions"] = {};
       for (const [group, name] of exports) {

@@ -23,6 +23,11 @@ export type Meter = (bytes: number, isData: boolean) => void;
 
 /** The bytes that jco allows one list. */
 const MAX_LIST = (1 << 28) - 1;
+/**
+ * jco's check of a list that leaves a guest, whose bound tells the size of an item. One that it copies in one go
+ * starts at `ptr`, and any other at `base`. One that enters a guest starts at `result`, and has no limit.
+ */
+const LIST_CHECK = /\b(ptr|base)(\d+) < 0 \|\| len\2 < 0 \|\| len\2 > (\d+)/g;
 
 /** Gives each interface that a component asks for. */
 export function importsFrom(find: (name: string) => Interface): Record<string, Interface> {
@@ -34,25 +39,14 @@ export class Transpiler {
   constructor(private readonly modules: Map<string, WebAssembly.Module>) {}
 
   transpile<Module>(component: Uint8Array, meter: Meter): Transpiled<Module> {
-    const { files } = this.jco().generate(component, {
-      name: "package",
-      instantiation: { tag: "sync" },
-      base64Cutoff: 0,
-      multiMemory: true,
-      noNodejsCompat: true,
-      noTypescript: true,
-      perfSyncFastPath: true,
-    });
-    const modules = new Map(files);
+    const modules = new Map(this.generate(component));
     const script = new TextDecoder()
       .decode(modules.get("package.js"))
       .replace(/^export (?=function instantiate|const _util)/gm, "")
-      // The check of a list's length, whose bound tells the size of an item.
-      .replace(
-        /\b(len\d+) < 0 \|\| \1 > (\d+)/g,
-        (check, length: string, most: string) =>
-          `$meter((${length} >>> 0) * ${Math.round(MAX_LIST / Number(most))}, ${Number(most) === MAX_LIST}) || ${check}`,
-      );
+      .replace(LIST_CHECK, (check, start: string, number: string, most: string) => {
+        const size = Math.round(MAX_LIST / Number(most));
+        return `$meter((len${number} >>> 0) * ${size}, ${start === "ptr" && size === 1}) || ${check}`;
+      });
     modules.delete("package.js");
 
     class MeteredDecoder extends TextDecoder {
@@ -68,10 +62,29 @@ export class Transpiler {
     return { modules, instantiate };
   }
 
+  private generate(component: Uint8Array): [string, Uint8Array][] {
+    let lastWords = "";
+    try {
+      return this.jco((text) => (lastWords += text)).generate(component, {
+        name: "package",
+        instantiation: { tag: "sync" },
+        base64Cutoff: 0,
+        multiMemory: true,
+        noNodejsCompat: true,
+        noTypescript: true,
+        perfSyncFastPath: true,
+      }).files;
+    } catch (cause) {
+      // A panic is a trap that says nothing. Its reason follows the line with its place.
+      const reason = /panicked at .*\n(.*)/.exec(lastWords)?.[1];
+      throw reason ? new Error(`it uses what jco cannot translate: ${reason}`, { cause }) : cause;
+    }
+  }
+
   /** A fresh one each time, since it keeps its memory and cannot go on after a panic. */
-  private jco(): { generate: typeof generate } {
-    const serve = (name: string, size = 0n): unknown => {
-      if (name === "stdout" || name === "stderr") return undefined;
+  private jco(print: (text: string) => void): { generate: typeof generate } {
+    const serve = (name: string, size = 0n, bytes?: Uint8Array): unknown => {
+      if (name === "stdout" || name === "stderr") return print(new TextDecoder().decode(bytes));
       if (name === "random-bytes") return new Uint8Array(Number(size));
       throw new Error("jco has given up on it");
     };
