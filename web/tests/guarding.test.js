@@ -99,6 +99,15 @@ for (const [name, limit, parts] of [
   });
 }
 
+test("an endless recursion that calls imports is the package's fault", async () => {
+  const clock = importing("wasi:clocks/monotonic-clock@0.2.0", "now", "(result u64)", "(result i64)");
+  const module = `${clock.module} (func $r (drop (call $f)) call $r)`;
+  const made = { "p.wasm": await component({ ...clock, module, run: "call $r" }) };
+  const fault = /package `p` went beyond a limit in Initialise.*nest too deeply/;
+  assert.throws(() => native(["run", "p.wasm", "--for", "0s"], written(made)), fault);
+  await assert.rejects(open(made), fault);
+});
+
 test("a list that a package is given does not count as its own message", async () => {
   const models = Object.fromEntries(Array.from({ length: 500 }, (_, index) => [`C${index}`, "blocks::Counter"]));
   // Reading the counts hands it 500 slices of 12 bytes.

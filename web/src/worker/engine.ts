@@ -52,6 +52,7 @@ const NO_BYTES = new Uint8Array();
 /** Ends a guest. jco lets only this class of error through an import. */
 class Trap extends WebAssembly.RuntimeError {}
 class TooMuchData extends WebAssembly.RuntimeError {}
+class TooDeep extends WebAssembly.RuntimeError {}
 
 /** Out of stack, as Chromium and Safari or as Firefox say it. */
 export function isStackOverflow(error: unknown): boolean {
@@ -60,6 +61,8 @@ export function isStackOverflow(error: unknown): boolean {
 
 /** Arguments that take as much stack as a call into a sandbox and an import of it may. */
 const ROOM = new Array<number>(12_000).fill(0);
+/** One of so many imports looks for that room, since looking is slow. */
+const IMPORTS_PER_LOOK = 256;
 
 /** Whether the stack has that room. An engine tells only by overflowing. */
 export function hasRoom(): boolean {
@@ -76,7 +79,7 @@ function described(error: unknown): [string, string, string[]] {
     error instanceof Error ? error : new Error("it threw an error that it has no type for");
   let kind = "breach";
   if (error instanceof TooMuchData) kind = "data";
-  else if (isStackOverflow(error)) kind = "stack";
+  else if (error instanceof TooDeep || isStackOverflow(error)) kind = "stack";
   else if (error instanceof WebAssembly.RuntimeError) kind = "trap";
   else if (error instanceof RangeError && /alloc|memory/i.test(message)) kind = "memory";
   // The nearest module above this function is the simulator.
@@ -114,6 +117,7 @@ export class Engine {
   /** What the innermost call may hand over at once, in all and as packed values, and what it has so far. */
   private allowance = { most: 0, mostData: 0 };
   private handedOver = 0;
+  private served = 0;
 
   constructor(
     private readonly simulator: Simulator,
@@ -210,6 +214,9 @@ export class Engine {
   }
 
   private serve(exported: (number: number) => number, number: number, args: unknown[]): unknown {
+    // A recursion that calls imports would overflow inside the simulator, which could not go on.
+    this.served = (this.served + 1) % IMPORTS_PER_LOOK;
+    if (this.served === 0 && !hasRoom()) throw new TooDeep();
     this.mailbox.write(args);
     const answer = this.enter(exported, number);
     if (answer === 0) throw new Trap();
