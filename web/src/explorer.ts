@@ -60,6 +60,21 @@ export interface ScheduledEvent {
   repeat: number;
 }
 
+/** A bundle, or a package that came alone. */
+export interface Delivery {
+  /** The name of its file. */
+  file: string;
+  /** The SHA-256 of that file. */
+  sha256: string;
+  /** Who has signed it, or claims so. */
+  signer?: {
+    /** The number of the key. */
+    key: string;
+    /** Whether the signature has been checked against a trusted key. */
+    trusted: boolean;
+  };
+}
+
 export class Explorer {
   constructor(private readonly simulation: Simulation) {}
 

@@ -1,12 +1,12 @@
 /** The package's entry point in Node. It exports what `browser.ts` does. */
 
-import { readdir, readFile, stat } from "node:fs/promises";
+import { readdir, readFile, realpath, stat } from "node:fs/promises";
 import { join, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Worker } from "node:worker_threads";
 
 import type { Thread } from "./connection.ts";
-import { download, loadOn } from "./load.ts";
+import { download, type Found, loadOn } from "./load.ts";
 import type { Simulation } from "./simulation.ts";
 import type { Input, LoadOptions, NamedBytes } from "./types.ts";
 
@@ -28,31 +28,34 @@ function start(): Thread {
   };
 }
 
-async function gather(folder: string, files: string[]): Promise<string[]> {
-  for (const entry of await readdir(folder, { withFileTypes: true })) {
-    const path = join(folder, entry.name);
-    if (entry.isDirectory() && !PASSED_OVER.test(entry.name)) await gather(path, files);
-    else if ((await stat(path).catch(() => undefined))?.isFile()) files.push(path);
+/** Links are followed, but not back into a folder `above`. */
+async function gather(folder: string, files: string[] = [], above: string[] = []): Promise<string[]> {
+  const real = await realpath(folder);
+  for (const name of above.includes(real) ? [] : await readdir(folder)) {
+    const path = join(folder, name);
+    const found = await stat(path).catch(() => undefined);
+    if (found?.isDirectory() && !PASSED_OVER.test(name)) await gather(path, files, [...above, real]);
+    else if (found?.isFile()) files.push(path);
     if (files.length > MAX_FILES) throw new Error(`it holds more than ${MAX_FILES} files`);
   }
   return files;
 }
 
-async function read(location: string | URL): Promise<NamedBytes[]> {
+async function read(location: string | URL): Promise<Found> {
   if (location instanceof URL && location.protocol !== "file:") return download(location);
   const path = location instanceof URL ? fileURLToPath(location) : location;
   let paths = [path];
-  if ((await stat(path)).isDirectory()) {
-    const manifest = join(path, "smpw.toml");
+  const manifest = (await stat(path)).isDirectory() ? join(path, "smpw.toml") : undefined;
+  if (manifest) {
     await stat(manifest).catch(() => Promise.reject(new Error("the folder has no smpw.toml")));
     // Any other belongs to a scenario of its own.
-    paths = (await gather(path, [])).filter((file) => file === manifest || !file.endsWith(`${sep}smpw.toml`));
+    paths = (await gather(path)).filter((file) => file === manifest || !file.endsWith(`${sep}smpw.toml`));
   }
   const files: NamedBytes[] = [];
   for (const file of paths) files.push({ name: file.replaceAll(sep, "/"), bytes: await readFile(file) });
-  return files;
+  return { files, manifest: manifest?.replaceAll(sep, "/") };
 }
 
-export function load(inputs: Input | Input[], options: LoadOptions = {}): Promise<Simulation> {
+export function load(inputs: Input | Iterable<Input>, options: LoadOptions = {}): Promise<Simulation> {
   return loadOn({ start, read }, inputs, options);
 }

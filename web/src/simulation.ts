@@ -1,20 +1,15 @@
 /** A simulation as its user sees it. All work is done in its worker. */
 
+import { bytesOf, option } from "./arguments.ts";
 import type { Connection } from "./connection.ts";
-import type {
-  Column,
-  Delivery,
-  Plan,
-  RunOptions,
-  Samples,
-  SamplingOptions,
-  Status,
-  Subscription,
-  Time,
-  Value,
-} from "./types.ts";
+import type { Delivery } from "./explorer.ts";
+import type { Column, Plan, RunOptions, Samples, SamplingOptions, Status, Subscription, Time, Value } from "./types.ts";
 
-/** What a worker tells of a scenario that it has opened. */
+/**
+ * What a worker tells of a scenario that it has opened.
+ *
+ * @internal
+ */
 export interface Opened {
   title: string;
   warnings: string[];
@@ -35,7 +30,7 @@ export class Simulation {
   readonly warnings: string[];
   /** What its `smpw.toml` says a run does. */
   readonly plan: Plan;
-  /** Where its code came from. */
+  /** @internal */
   readonly deliveries: Delivery[];
   /** @internal */
   readonly connection: Connection;
@@ -55,8 +50,8 @@ export class Simulation {
   }
 
   /** Runs every event up to and including now + `duration`, or until none is left, and resolves when it holds. */
-  run(duration?: Time, options: RunOptions = {}): Promise<Status> {
-    return this.connection.ask("run", { duration, speed: options.speed });
+  async run(duration?: Time, options: RunOptions = {}): Promise<Status> {
+    return this.connection.ask("run", { duration, speed: option(options, "speed") });
   }
 
   /** Runs so many instants that have events. */
@@ -116,7 +111,7 @@ export class Simulation {
   ): Promise<Subscription> {
     const id = this.connection.listen(listener);
     try {
-      const columns = await this.connection.ask<Column[]>("subscribe", { id, paths, every: options.every });
+      const columns = await this.connection.ask<Column[]>("subscribe", { id, paths, every: option(options, "every") });
       const cancel = (): Promise<void> => {
         this.connection.forget(id);
         return this.connection.ask("unsubscribe", { id });
@@ -129,12 +124,12 @@ export class Simulation {
   }
 
   /** Starts a recording, in place of any earlier one. It goes on through all further runs. */
-  record(paths: string[], options: SamplingOptions = {}): Promise<Column[]> {
-    return this.connection.ask("record", { paths, every: options.every });
+  async record(paths: string[], options: SamplingOptions = {}): Promise<Column[]> {
+    return this.connection.ask("record", { paths, every: option(options, "every") });
   }
 
-  /** The recording so far, as `smpw run --out FILE.csv` writes it. It can still be had after a fault. */
-  csv(): Promise<Uint8Array<ArrayBuffer>> {
+  /** The recording so far, in CSV as `smpw run --out FILE.csv` writes it. It can still be had after a fault. */
+  recording(): Promise<Uint8Array<ArrayBuffer>> {
     return this.connection.ask("csv");
   }
 
@@ -144,8 +139,8 @@ export class Simulation {
   }
 
   /** Goes back to a breakpoint of this scenario. The recording and the subscriptions start again after its time. */
-  restore(breakpoint: Uint8Array | ArrayBuffer): Promise<Status> {
-    return this.connection.ask("restore", {}, [new Uint8Array(breakpoint)]);
+  async restore(breakpoint: Uint8Array | ArrayBuffer): Promise<Status> {
+    return this.connection.ask("restore", {}, [bytesOf("a breakpoint", breakpoint)]);
   }
 
   /** Starts again from the scenario, after a fault too. So do the recording and the subscriptions. */

@@ -24,7 +24,10 @@ export type Input = string | URL | File | NamedBytes;
 
 /** The choices of `load`. They win over `smpw.toml`. */
 export interface LoadOptions {
-  /** The names of the files to open, where the others are only there to be found. By default `smpw.toml`, or else all. */
+  /**
+   * The names of the files to open, where the others are only there to be found. By default, that is all of them, or
+   * only a `smpw.toml` that is among them. What is given beside a folder is opened too.
+   */
   inputs?: string[];
   /** The folders in which to look for linked documents. */
   include?: string[];
@@ -90,21 +93,6 @@ export interface Plan {
   record: string[];
   /** The paths to report after the run. */
   print: string[];
-}
-
-/** A bundle, or a package that came alone. */
-export interface Delivery {
-  /** The name of its file. */
-  file: string;
-  /** The SHA-256 of that file. */
-  sha256: string;
-  /** Who has signed it, or claims so. */
-  signer?: {
-    /** The number of the key. */
-    key: string;
-    /** Whether the signature has been checked against a trusted key. */
-    trusted: boolean;
-  };
 }
 
 /** One simple field of a recording or a subscription. */

@@ -1,6 +1,8 @@
 // The interface of the package, in Node.
 
 import assert from "node:assert/strict";
+import { symlinkSync } from "node:fs";
+import { join } from "node:path";
 import { after, test } from "node:test";
 
 import { load, SmpError } from "../dist/package/node.js";
@@ -92,6 +94,13 @@ afresh("what is wrong is said, and the simulation goes on", async () => {
     [sim.run(1, { speed: 0 }), /above 0/],
     [sim.record(["/Rig/Counter.count"], { every: 0 }), /above 0/],
     [sim.restore(Uint8Array.of(1, 2, 3)), /breakpoint/],
+    [sim.restore("before.bp"), /a breakpoint must be a `Uint8Array`/],
+    [sim.run(1, { record: ["/Rig/Counter.count"] }), /`record` is no option/],
+    [sim.record(["/Rig/Counter.count"], "10s"), /`10s` is no option.*`{ every }`/],
+    [sim.subscribe(["/Rig/Counter.count"], () => {}, { period: 1 }), /`period` is no option/],
+    [load(null), /an input is/],
+    [load(new Blob(["nameless"])), /an input is/],
+    [load({ name: "a.wasm", bytes: new Blob([]) }), /`a.wasm` must be a `Uint8Array`/],
     [sim.invoke("/Rig/Gain.Apply"), /lacks the argument `x`/],
   ].map(([attempt, message]) => [attempt.catch((error) => error), message])) {
     assert.ok((await attempt) instanceof SmpError);
@@ -108,6 +117,27 @@ test("an error in a document is the command line's", async () => {
   await assert.rejects(load("missing.wasm"), /cannot read `missing.wasm`/);
   await assert.rejects(load([]), /no inputs/);
   await assert.rejects(load(inputs(files), { isolation: "instance" }), /unknown field `isolation`/);
+});
+
+test("a folder is read through its links, and what is given beside it is opened too", async () => {
+  const { "blocks.wasm": blocks, "rig.smpsed": bytes, ...others } = rig("blocks");
+  const folder = written({ ...others, "smpw.toml": 'version = 1\ninputs = ["packages/blocks.wasm", "rig.smpasb"]' });
+  symlinkSync(written({ "blocks.wasm": blocks }), join(folder, "packages"));
+  symlinkSync(folder, join(folder, "itself"));
+  const both = await load(new Set([folder, { name: "rig.smpsed", bytes }]));
+  await both.run("10s");
+  assert.equal(await both.get("/Rig/Counter.count"), 11);
+  both.close();
+});
+
+afresh("a run that is under way takes on a recording, and a reset ends it", async () => {
+  const running = sim.run(undefined, { speed: 1e-6 });
+  await sim.record(["/Rig/Counter.count"], { every: 1 });
+  await sim.setSpeed();
+  while ((await sim.status()).time < 2);
+  assert.match(new TextDecoder().decode(await sim.recording()), /^time,.*\n(0,1\n)?1,2\n2,3\n/);
+  assert.equal((await sim.reset()).time, 0);
+  assert.equal((await running).ending, "interrupted");
 });
 
 test("a C++ package runs, and what waits is rejected when its simulation is closed", async () => {

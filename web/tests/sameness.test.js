@@ -33,7 +33,7 @@ for (const [name, first, second] of [
     await open(example(name));
     const plan = await page.evaluate(() => window.sim.plan);
     await call("record", plan.record, { every: plan.every });
-    const outcome = async () => ({ lines: await call("print", plan.print), csv: text(await call("csv")) });
+    const outcome = async () => ({ lines: await call("print", plan.print), csv: text(await call("recording")) });
 
     await t.test("gives the native CSV", async () => {
       await call("run", plan.for);

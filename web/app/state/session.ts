@@ -141,7 +141,7 @@ export class Session {
   }
 
   saveCsv(): Promise<void> {
-    return this.attempt(async () => download(`${this.stem()}.csv`, await this.simulation.csv()));
+    return this.attempt(async () => download(`${this.stem()}.csv`, await this.simulation.recording()));
   }
 
   saveBreakpoint(): Promise<void> {

@@ -2,7 +2,7 @@
 
 import type { VNode } from "preact";
 
-import type { Delivery } from "../../src/types.ts";
+import type { Delivery } from "../../src/explorer.ts";
 import { counted, printable, size } from "../format.ts";
 import { pickedFiles } from "../state/picking.ts";
 import type { Scenario } from "../state/scenario.ts";
