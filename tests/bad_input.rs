@@ -80,3 +80,10 @@ fn wrong_usage_has_status_2() {
     }
     rig.smpw("run").ends(2, &["INPUT"]);
 }
+
+#[test]
+fn a_program_without_the_browser_app_says_how_to_get_it() {
+    let folder = Folder::with_rig("");
+    folder.smpw("web rig --out site").ends(1, &["without the browser app", "cargo xtask dist"]);
+    assert!(!folder.path("site").exists());
+}

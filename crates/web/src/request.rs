@@ -212,7 +212,10 @@ impl Request {
                 results.into_iter().map(|(name, value)| (name, json::of(value))).collect()
             }
             Self::Subscribe { id, paths, every } => session.sample(Taker::Subscriber(id), paths, time(every))?,
-            Self::Unsubscribe { id } => session.samplings.retain(|it| it.taker != Taker::Subscriber(id)).into(),
+            Self::Unsubscribe { id } => {
+                session.samplings.retain(|it| it.taker != Taker::Subscriber(id));
+                Json::Null
+            }
             Self::Record { paths, every } => session.sample(Taker::Recording, paths, time(every))?,
             Self::Csv {} => {
                 let recording = session.samplings.iter_mut().find(|it| it.taker == Taker::Recording);
