@@ -7,7 +7,7 @@ export type Time = number | string;
  * The value of a field, a property or a parameter.
  *
  * An integer beyond ±(2⁵³ − 1) is a `bigint`, a duration is seconds, and a date and an enumeration's literal are
- * text. Text is also taken for any type, and read as `smpw run --set` reads it.
+ * text. Text is also taken for any other type, and read as `smpw run --set` reads it.
  */
 export type Value = boolean | number | bigint | string | Value[] | { [member: string]: Value };
 
@@ -42,7 +42,7 @@ export interface LoadOptions {
   /** Whether to use the fast path. Results do not depend on it. */
   batch?: boolean;
   /** What the models' random numbers follow from. */
-  seed?: number;
+  seed?: number | bigint;
   /** Takes the log messages, those of loading included. */
   onLog?: (message: LogMessage) => void;
   /** Told of each change of state, and of the time some twenty times a second during a run. */

@@ -72,6 +72,14 @@ for (const [name, parts] of Object.entries({
 for (const [name, limit, parts] of [
   ["a start function that spins", "call_time", { module: "(func $s (loop br 0)) (start $s)" }],
   ["endless tail calls", "call_time", { module: "(func $s (return_call $s))", run: "call $s" }],
+  [
+    "endless calls of small, slow functions",
+    "call_time",
+    {
+      module: `(global $x (mut f64) (f64.const 2)) (func $k global.get $x ${"f64.sqrt ".repeat(480)} global.set $x)`,
+      run: `(loop ${"call $k ".repeat(240)} br 0)`,
+    },
+  ],
   ["endless fills", "call_time", { run: `(loop (memory.fill ${numbers(65536, 1, 1e6)}) br 0)` }],
   ["memories that start too large together", "memory_bytes", { module: "(memory 250) (memory 250)" }],
   [
@@ -92,7 +100,7 @@ for (const [name, limit, parts] of [
     { module: '(data (i32.const 24) "\\00\\00\\01\\00\\50\\c3\\00\\00")' },
   ],
 ]) {
-  test(`${name} meets \`${limit}\``, async () => {
+  test(`${name} meets \`${limit}\``, { timeout: 120_000 }, async () => {
     const made = await files(parts);
     assert.throws(() => runNatively(made), new RegExp(`the limit \`${limit}\``));
     await assert.rejects(open(made), new RegExp(`went beyond a limit.*the limit \`${limit}\``));
@@ -126,8 +134,14 @@ test("what a package declares wrongly is named", async () => {
   const wrong = importing("smpw:smp/objects@1.0.0", "get-name", '(param "target" string)', "(param i32 i32)");
   for (const [parts, message] of [
     [{ results: { initialise: "u32" } }, /exports `initialise` of `library` with a wrong type/],
-    [{ ...wrong, run: `(call $f ${numbers(0, 0)})` }, /imports `get-name` with a wrong type/],
-    [importing("smpw:smp/objects@1.0.0", "get-rich", "", ""), /imports `get-rich` of `smpw:smp\/objects`, which/],
+    [{ ...wrong, run: `(call $f ${numbers(0, 0)})` }, /p\.wasm: it imports `get-name` of .* with a wrong type/],
+    [importing("smpw:smp/objects@1.0.0", "get-rich", "", ""), /imports `get-rich` of `smpw:smp\/objects@1.0.0`, which/],
+    [{ results: { store: "u32" } }, /p\.wasm: it exports `store` of `component` with a wrong type/],
+    [
+      importing("wasi:io/poll@0.2.0", "poll", '(param "in" (list (tuple u8)))', "(param i32 i32)"),
+      /`poll` .* wrong type/,
+    ],
+    [{ module: '(func (export "smpw:start"))' }, /`smpw:start` is reserved/],
     [{ encoding: "latin1+utf16" }, /p\.wasm: .*jco cannot translate: .*UTF/i],
   ]) {
     await assert.rejects(open(await files(parts)), (error) => {

@@ -42,12 +42,16 @@ test("clocks, random numbers, files and output are those of the native simulator
         getchar(), random);
       fflush(stdout);
     }\n`;
-  const folder = await openNew("c", (source) => probe + source.replace(/\S+count \+=/, "probe(); $&"), { seed: 7 });
+  const folder = await openNew("c", (source) => probe + source.replace(/\S+count \+=/, "probe(); $&"), {
+    seed: 2n ** 60n + 7n,
+  });
   await call("run", "2s");
   const lines = await page.evaluate(() => window.log.map(({ message }) => message));
   // Epoch time starts at noon of 1 January 2000.
   assert.match(lines.at(-1), new RegExp(`^probe ${Date.UTC(2000, 0, 1, 12, 0, 2) / 1000} 2 1 1 -1 \\d+$`));
-  const { stderr } = spawnSync(SMPW, ["run", folder, "--for", "2s", "--seed", "7"], { encoding: "utf8" });
+  const { stderr } = spawnSync(SMPW, ["run", folder, "--for", "2s", "--seed", `${2n ** 60n + 7n}`], {
+    encoding: "utf8",
+  });
   assert.deepEqual(lines, stderr.match(/probe .*/g));
 });
 

@@ -11,6 +11,7 @@ mod instance;
 pub(crate) mod link;
 mod program;
 mod script;
+pub(crate) mod shape;
 mod wasi;
 mod watchdog;
 

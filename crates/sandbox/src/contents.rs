@@ -118,7 +118,7 @@ pub(crate) fn qualified(interface: &str) -> String {
 }
 
 /// The interface and the version in a name of the model interface.
-fn own(name: &str) -> Option<(&str, &str)> {
+pub(crate) fn own(name: &str) -> Option<(&str, &str)> {
     let rest = name.strip_prefix(PACKAGE)?.strip_prefix('/')?;
     Some(rest.split_once('@').unwrap_or((rest, "none")))
 }

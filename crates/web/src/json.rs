@@ -78,3 +78,30 @@ impl TryFrom<Json> for Time {
         }
     }
 }
+
+/// Any number. The run says which it takes.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "Json")]
+pub struct Speed(pub f64);
+
+impl TryFrom<Json> for Speed {
+    type Error = &'static str;
+
+    fn try_from(json: Json) -> Result<Self, &'static str> {
+        value(json).ok().and_then(|value| value.as_f64()).map(Self).ok_or("a speed is a number")
+    }
+}
+
+/// A count or a seed.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "Json")]
+pub struct Whole(pub u64);
+
+impl TryFrom<Json> for Whole {
+    type Error = String;
+
+    fn try_from(json: Json) -> Result<Self, String> {
+        let text = value(json).map_or_else(|_| "that".to_owned(), |value| value.to_string());
+        text.parse().map(Self).map_err(|_| format!("{text:.100} is no whole number from 0 to 2⁶⁴ − 1"))
+    }
+}

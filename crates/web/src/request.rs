@@ -13,7 +13,7 @@ use smpw::{
 
 use crate::{
     explorer::Query,
-    json::{self, Time, invalid},
+    json::{self, Speed, Time, Whole, invalid},
     page::{self, Reply},
     sampling::Taker,
     session::{Reach, Session},
@@ -26,14 +26,14 @@ enum Request {
     Status {},
     Run {
         duration: Option<Time>,
-        speed: Option<f64>,
+        speed: Option<Speed>,
     },
     Step {
-        instants: std::num::NonZeroU64,
+        instants: Whole,
     },
     Hold {},
     Speed {
-        speed: Option<f64>,
+        speed: Option<Speed>,
     },
     Get {
         path: String,
@@ -92,7 +92,7 @@ struct Load {
     confined: Option<bool>,
     on_fault: Option<String>,
     batch: Option<bool>,
-    seed: Option<u64>,
+    seed: Option<Whole>,
 }
 
 /// The choice that a word stands for.
@@ -132,7 +132,8 @@ impl Load {
         for (index, key) in self.trust.iter().enumerate() {
             trust.add_key(&format!("trusted key {}", index + 1), key.as_bytes())?;
         }
-        let opener = Opener::new().trust(trust).log(page::log).confined(confined).batch(batch).seed(seed);
+        let opener =
+            Opener::new().trust(trust).log(page::log).confined(confined).batch(batch).seed(seed.map(|seed| seed.0));
         let opener = opener.isolate(chosen("isolate", isolate, ISOLATIONS)?);
         let opener = opener.on_fault(chosen("onFault", on_fault, FAULT_POLICIES)?);
         let files = names.into_iter().zip(files.into_iter().map(Arc::new)).collect();
@@ -181,16 +182,17 @@ impl Request {
             Self::Load(_) => return Err(invalid("a scenario has been loaded already")),
             Self::Status {} => session.status(),
             Self::Run { duration, speed } => {
-                return session.start(number, Reach::For(time(duration)), speed).map(|()| Reply::Later);
+                return session.start(number, Reach::For(time(duration)), speed.map(|it| it.0)).map(|()| Reply::Later);
             }
+            Self::Step { instants: Whole(0) } => return Err(invalid("a step has one instant or more")),
             Self::Step { instants } => {
-                return session.start(number, Reach::Instants(instants.get()), None).map(|()| Reply::Later);
+                return session.start(number, Reach::Instants(instants.0), None).map(|()| Reply::Later);
             }
             Self::Hold {} => {
                 session.hold();
                 session.status()
             }
-            Self::Speed { speed } => session.set_speed(speed)?.into(),
+            Self::Speed { speed } => session.set_speed(speed.map(|it| it.0))?.into(),
             Self::Get { path } => json::of(simulation.get(&path)?),
             Self::Print { paths } => {
                 let mut lines = Vec::new();

@@ -95,17 +95,6 @@ function described(error: unknown): [string, string, string[]] {
   return [kind, message, frames.filter((name) => name !== "")];
 }
 
-/** The same, but for a function that it lacks. Left to jco, that would be written to the console. */
-function complete(name: string, functions: Interface): Interface {
-  return new Proxy(functions, {
-    get: (_, key: string) => {
-      if (key in functions) return functions[key];
-      const spelled = key.replace(/[A-Z]/g, "-$&").toLowerCase();
-      throw new Error(`it imports \`${spelled}\` of \`${name}\`, which this simulator does not offer`);
-    },
-  });
-}
-
 export class Engine {
   /** What has passed through the simulator's own frames, which leaves it unfit to go on. */
   private broken?: { error: unknown };
@@ -156,17 +145,12 @@ export class Engine {
     const outer = this.allow(mostBytes, mostBytes);
     try {
       const { instantiate, modules, exports } = this.programs.get(program)!;
-      const imports = importsFrom((name) => {
-        const own = this.imports.get(name);
-        return own ? complete(name, own) : system(name);
-      });
+      const imports = importsFrom((name) => this.imports.get(name) ?? system(name));
       const made = instantiate((name) => modules.get(name), imports, this.instantiateCore);
       const functions: Instance["functions"] = {};
       for (const [group, name] of exports) {
         const qualified = Object.keys(made).find((key) => key.startsWith(`smpw:smp/${group}@`));
-        const found = made[qualified ?? ""]?.[camelCase(name)];
-        if (typeof found !== "function") throw new Error(`it does not export the function \`${name}\` of \`${group}\``);
-        (functions[group] ??= {})[name] = found as () => unknown;
+        (functions[group] ??= {})[name] = made[qualified ?? ""]?.[camelCase(name)] as () => unknown;
       }
       this.instances.set(number, { functions, mostBytes });
       return true;

@@ -1,12 +1,19 @@
 //! The types of `wit/`, with the names that wasmtime's bindings give them.
 
 use super::codec::{Case, Put, Reader, Tag, Take, counted, name, variant};
+use super::shape::{Shaped, named};
 
 macro_rules! records {
     ($($(#[$meta:meta])* $ty:ident { $($field:ident: $of:ty),* $(,)? })*) => {$(
         $(#[$meta])*
         pub(crate) struct $ty {
             $(pub $field: $of,)*
+        }
+
+        impl Shaped for $ty {
+            fn shape() -> String {
+                named("record", [$((stringify!($field), <$of>::shape())),*])
+            }
         }
 
         impl Put for $ty {
@@ -33,6 +40,12 @@ macro_rules! enums {
             $($case,)*
         }
 
+        impl Shaped for $ty {
+            fn shape() -> String {
+                named("enum", [$((stringify!($case), <()>::shape())),*])
+            }
+        }
+
         impl Put for $ty {
             fn put(&self, out: &mut Vec<u8>) {
                 Case(match self { $(Self::$case => stringify!($case),)* }).put(out);
@@ -52,6 +65,12 @@ macro_rules! variants {
     ($($ty:ident { $($case:ident($of:ty)),* $(,)? })*) => {$(
         pub(crate) enum $ty {
             $($case($of),)*
+        }
+
+        impl Shaped for $ty {
+            fn shape() -> String {
+                named("variant", [$((stringify!($case), <$of>::shape())),*])
+            }
         }
 
         impl Put for $ty {
@@ -139,7 +158,7 @@ records! {
 }
 
 pub(crate) mod hosted {
-    use super::{Case, Put, Reader, Tag, Take, counted, name};
+    use super::{Case, Put, Reader, Shaped, Tag, Take, counted, name, named};
 
     enums! {
         FailureKind { OutOfSynchLocalTime, ComponentInvocationUnexpected, ComponentInvocationMissing, Unknown }

@@ -1,6 +1,8 @@
 //! JavaScript values as bytes, in the shapes that jco gives to the types of WIT. `web/src/worker/codec.ts` is
 //! the other side, and knows no type: each value starts with a tag.
 
+use super::shape::{Shaped, tuple};
+
 /// What follows each is little-endian, and a count is a `u32`.
 #[derive(Clone, Copy)]
 pub(crate) enum Tag {
@@ -45,9 +47,9 @@ pub(crate) trait Take: Sized {
 }
 
 /// A type of `wit/` that the engine can pass both ways.
-pub(crate) trait Crossing: Put + Take {}
+pub(crate) trait Crossing: Put + Take + Shaped {}
 
-impl<T: Put + Take> Crossing for T {}
+impl<T: Put + Take + Shaped> Crossing for T {}
 
 pub(crate) fn counted(tag: Tag, count: usize, out: &mut Vec<u8>) {
     out.push(tag as u8);
@@ -257,6 +259,12 @@ impl<T: Take, E: Take> Take for Result<T, E> {
 
 macro_rules! tuples {
     ($($count:literal: $($ty:ident $index:tt)*;)*) => {$(
+        impl<$($ty: Shaped),*> Shaped for ($($ty,)*) {
+            fn shape() -> String {
+                tuple(&[$($ty::shape()),*])
+            }
+        }
+
         impl<$($ty: Put),*> Put for ($($ty,)*) {
             fn put(&self, out: &mut Vec<u8>) {
                 counted(Tag::List, $count, out);

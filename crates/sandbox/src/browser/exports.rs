@@ -26,7 +26,8 @@ macro_rules! exports {
 
         impl $exports {
             pub const ALL: Self = Self { $($($name: $crate::browser::Export::new($interface, stringify!($name)),)*)* };
-            pub const NAMES: &[(&str, &str)] = &[$($(($interface, stringify!($name)),)*)*];
+            pub const FUNCTIONS: &[$crate::browser::shape::Function] =
+                &[$($(($interface, stringify!($name), $crate::browser::shape::function::<$params, $results>),)*)*];
         }
     };
 }

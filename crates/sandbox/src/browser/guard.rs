@@ -4,6 +4,8 @@
 //! calls run down, and a table whose one function it calls when the counter is used up and before it grows.
 //! All that is added comes after what the module has, so no index changes, and valid code cannot name any of it.
 
+use std::collections::BTreeMap;
+
 use wasm_encoder::{
     BlockType, ConstExpr, Encode, ExportKind, GlobalType, InstructionSink, RefType, SectionId, TableType, ValType,
 };
@@ -13,12 +15,12 @@ use super::script::{receive, send};
 use super::watchdog::Report;
 
 /// The table that the script puts the watchdog into.
-const WATCH: &str = "smpw:watch";
+pub(super) const WATCH: &str = "smpw:watch";
 /// The start function, which the script calls once the watchdog is there.
-const START: &str = "smpw:start";
+pub(super) const START: &str = "smpw:start";
 /// The count between two reports: some ten microseconds of a tight loop.
 const PERIOD: i64 = 1 << 14;
-/// A function counts once more for so many bytes of its code, and a smaller one that calls nothing not at all.
+/// A loop or a function counts once for so many bytes of its code, and once for each call in it.
 const CODE_PER_COUNT: usize = 512;
 /// A bulk operation counts once for 2 to this power of its bytes.
 const BULK_SHIFT: i64 = 6;
@@ -62,16 +64,20 @@ impl Added {
     }
 
     fn function(self, module: &[u8], body: &FunctionBody<'_>) -> wasmparser::Result<Vec<u8>> {
-        let (range, mut operators) = (body.range(), body.get_operators_reader()?);
-        let (first, weight) = (operators.original_position(), 1 + range.len() / CODE_PER_COUNT);
-        let (mut code, mut copied, mut calls) = (Vec::new(), first, false);
+        let (range, mut operators, weights) = (body.range(), body.get_operators_reader()?, weights(body)?);
+        let mut copied = operators.original_position();
+        let mut code = module[range.start..copied].to_vec();
+        // A small function that calls nothing has been counted by its caller.
+        if weights[&range.start] > 0 {
+            self.count(&mut code, weights[&range.start]);
+        }
         while !operators.eof() {
             let (operator, at) = operators.read_with_offset()?;
             let mut copy_to = |end: usize| code.extend_from_slice(&module[std::mem::replace(&mut copied, end)..end]);
             match operator {
                 Operator::Loop { .. } => {
                     copy_to(operators.original_position());
-                    self.count(&mut code, weight);
+                    self.count(&mut code, 1 + weights[&at]);
                 }
                 Operator::MemoryGrow { .. } | Operator::TableGrow { .. } => {
                     copy_to(at);
@@ -87,20 +93,37 @@ impl Added {
                     copy_to(at);
                     self.count_bulk(&mut code);
                 }
-                Operator::Call { .. }
-                | Operator::CallIndirect { .. }
-                | Operator::ReturnCall { .. }
-                | Operator::ReturnCallIndirect { .. } => calls = true,
                 _ => {}
             }
         }
-        let mut function = module[range.start..first].to_vec();
-        if calls || weight > 1 {
-            self.count(&mut function, weight);
-        }
-        function.extend(code.iter().chain(&module[copied..range.end]));
-        Ok(function)
+        code.extend_from_slice(&module[copied..range.end]);
+        Ok(code)
     }
+}
+
+/// What one pass through a function and through each of its loops counts, by where they start.
+fn weights(body: &FunctionBody<'_>) -> wasmparser::Result<BTreeMap<usize, usize>> {
+    // The blocks that are open, each with the calls that came before it.
+    let (mut weights, mut open, mut calls) = (BTreeMap::new(), vec![Some((body.range().start, 0))], 0);
+    for operator in body.get_operators_reader()?.into_iter_with_offsets() {
+        match operator? {
+            (Operator::Loop { .. }, at) => open.push(Some((at, calls))),
+            (Operator::Block { .. } | Operator::If { .. } | Operator::TryTable { .. }, _) => open.push(None),
+            (Operator::End, at) => {
+                let closed = open.pop().flatten();
+                weights.extend(closed.map(|(start, before)| (start, (at - start) / CODE_PER_COUNT + calls - before)));
+            }
+            (
+                Operator::Call { .. }
+                | Operator::CallIndirect { .. }
+                | Operator::ReturnCall { .. }
+                | Operator::ReturnCallIndirect { .. },
+                _,
+            ) => calls += 1,
+            _ => {}
+        }
+    }
+    Ok(weights)
 }
 
 /// A section that is a list: how many entries it has, and their bytes.

@@ -10,22 +10,24 @@ use super::bindings as wit;
 use super::codec::{Case, Take};
 use super::instance::serve;
 use super::script::{receive, send};
+use super::shape::{Function, NOTHING, Shaped, function};
+use crate::exports::Thrown;
 use crate::wire::Wire;
 
 /// Takes its arguments from the mailbox, and leaves its result there.
-type Function = fn(Port<'_>) -> Result<*const u8>;
+type Serve = fn(Port<'_>) -> Result<*const u8>;
 
 pub(crate) type Linked = std::result::Result<(), std::convert::Infallible>;
 
 #[derive(Default)]
-pub(crate) struct Linker(Vec<(Case, Case, Function)>);
+pub(crate) struct Linker(Vec<(Function, Serve)>);
 
 /// Defines functions of one interface.
 pub(crate) struct Interface<'a>(pub &'a mut Linker, pub &'static str);
 
 impl Interface<'_> {
-    pub fn define(&mut self, name: &'static str, function: Function) {
-        self.0.0.push((Case(self.1), Case(name), function));
+    pub fn define(&mut self, name: &'static str, shape: fn() -> String, serve: Serve) {
+        self.0.0.push(((self.1, name, shape), serve));
     }
 }
 
@@ -41,7 +43,11 @@ macro_rules! interface {
         $($how:ident $name:literal($($argument:ident: $ty:ty),*) => $body:expr;)*
     }) => {{
         let mut instance = $crate::browser::link::Interface($linker, $interface);
-        $(instance.define($name, |port| {
+        $(let shape = || {
+            let body = |$port: smpw_kernel::backend::Port<'_>, ($($argument,)*): ($($ty,)*)| $body;
+            $crate::browser::link::shape::<($(<$ty as $crate::wire::Wire>::Wit,)*), _, _>(stringify!($how), body)
+        };
+        instance.define($name, shape, |port| {
             let ($($argument,)*): ($(<$ty as $crate::wire::Wire>::Wit,)*) = $crate::browser::link::arguments($name)?;
             $(let $argument = <$ty as $crate::wire::Wire>::from_wit($argument);)*
             $crate::browser::link::$how(port, |$port| $body)
@@ -53,7 +59,11 @@ macro_rules! interface {
 /// Adds to an interface the functions that take a handle and packed values.
 macro_rules! packed {
     ($instance:ident, |$port:ident| { $($how:ident $name:literal($object:ident, $data:ident) => $body:expr;)* }) => {$(
-        $instance.define($name, |port| {
+        let shape = || {
+            let body = |$port: smpw_kernel::backend::Port<'_>, ($object, $data): (_, &mut Vec<u8>)| $body;
+            $crate::browser::link::shape::<(u32, Vec<u8>), _, _>(stringify!($how), body)
+        };
+        $instance.define($name, shape, |port| {
             let (object, mut data): (u32, Vec<u8>) = $crate::browser::link::arguments($name)?;
             let ($object, $data) = (smpw_types::ObjectId(object), &mut data);
             $crate::browser::link::$how(port, |$port| $body)
@@ -61,8 +71,22 @@ macro_rules! packed {
     )*};
 }
 
+/// The shape of an import that takes the tuple `P`. Its body only tells the type of its result.
+pub(crate) fn shape<P: Shaped, A, T: Wire>(how: &str, _: impl Fn(Port<'_>, A) -> Result<T>) -> String {
+    match how {
+        "throws" => function::<P, Thrown<T::Wit>>(),
+        _ if T::Wit::shape() == NOTHING => function::<P, ()>(),
+        _ => function::<P, (T::Wit,)>(),
+    }
+}
+
+/// The shape of a function that the simulator offers.
+pub(super) fn imported(interface: &str, name: &str) -> Option<String> {
+    IMPORTS.0.iter().find(|(it, _)| (it.0, it.1) == (interface, name)).map(|((.., shape), _)| shape())
+}
+
 pub(crate) fn link_log(logger: &mut Interface<'_>) -> Linked {
-    logger.define("log", |port| {
+    logger.define("log", function::<(u32, String, u32), ()>, |port| {
         let (sender, message, kind): (u32, String, u32) = arguments("log")?;
         does(port, |port| port.log(ObjectId(sender), &message, LogKind(kind)))
     });
@@ -98,7 +122,7 @@ pub(crate) use gives as does;
 /// The interface and the name of each import, in the order of their numbers.
 #[unsafe(no_mangle)]
 extern "C" fn import_names() -> *const u8 {
-    send(&IMPORTS.0.iter().map(|(interface, name, _)| (*interface, *name)).collect::<Vec<_>>())
+    send(&IMPORTS.0.iter().map(|((interface, name, _), _)| (Case(interface), Case(name))).collect::<Vec<_>>())
 }
 
 /// Null if the caller has a fault, and is to be trapped.
@@ -107,7 +131,7 @@ extern "C" fn serve_import(number: usize) -> *const u8 {
     let served = serve(|port, instance| {
         // A loop of slow imports would take long to run its counter down.
         instance.account.charge_time(instance.settings())?;
-        IMPORTS.0[number].2(port)
+        IMPORTS.0[number].1(port)
     });
     served.unwrap_or(std::ptr::null())
 }

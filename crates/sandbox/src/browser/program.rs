@@ -6,6 +6,7 @@ use wasmparser::{Instance, Parser, Payload, Validator, WasmFeatures};
 
 use super::codec::Case;
 use super::script::{self, receive, send};
+use super::{guard, shape};
 use crate::exports::{Exports, FastExports, HostedExports};
 use crate::{Contents, LoadError, Settings};
 
@@ -46,15 +47,17 @@ impl Program {
         if settings.strict {
             return Err(LoadError::new("a browser has no `strict` mode; its engine chooses the bits of a NaN"));
         }
-        Validator::new_with_features(FEATURES).validate_all(bytes).map_err(|cause| refuse(&cause))?;
+        let types = Validator::new_with_features(FEATURES).validate_all(bytes).map_err(|cause| refuse(&cause))?;
         if let Some(name) = unsafe_name(bytes).map_err(|cause| refuse(&cause))? {
             return Err(refuse(&format_args!(
-                "the name `{name:.100}` has characters that a browser must not be given"
+                "the name `{name:.100}` is reserved, or has characters that a browser must not be given"
             )));
         }
-        let fast = if contents.has_fast_path() { FastExports::NAMES } else { &[] };
-        let hosted = if contents.has_hosted_components() { HostedExports::NAMES } else { &[] };
-        let exports = Exports::NAMES.iter().chain(fast).chain(hosted).map(|(group, name)| (Case(group), Case(name)));
+        let fast = if contents.has_fast_path() { FastExports::FUNCTIONS } else { &[] };
+        let hosted = if contents.has_hosted_components() { HostedExports::FUNCTIONS } else { &[] };
+        let exports = [Exports::FUNCTIONS, fast, hosted].concat();
+        shape::check(&types, contents, &exports).map_err(LoadError::new)?;
+        let exports = exports.iter().map(|(group, name, _)| (Case(group), Case(name)));
         let number = Number::new();
         if !script::compile(number.get(), send(&(bytes, exports.collect::<Vec<_>>()))) {
             return Err(LoadError::new(receive::<String>().unwrap_or_default()));
@@ -95,5 +98,7 @@ fn unsafe_name(bytes: &[u8]) -> wasmparser::Result<Option<&str>> {
         }
     }
     let safe = |byte: u8| byte.is_ascii_alphanumeric() || b"_-+.:/@#$[] ".contains(&byte);
-    Ok(names.into_iter().find(|name| !name.bytes().all(safe) || *name == "__proto__"))
+    Ok(names
+        .into_iter()
+        .find(|name| !name.bytes().all(safe) || ["__proto__", guard::WATCH, guard::START].contains(name)))
 }

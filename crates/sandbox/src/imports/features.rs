@@ -55,7 +55,8 @@ pub(super) fn link(linker: &mut Linker) -> Linked {
 
     interface!(linker, "faults", |port| {
         does "uncaught"(feature: ObjectId, thrown: wit::Exception) => port.uncaught(feature, &thrown.checked(port));
-        directly_does "panicked"(feature: Option<ObjectId>, message: String) => Err(port.panicked(feature, &message));
+        directly_does "panicked"(feature: Option<ObjectId>, message: String) =>
+            Err::<(), _>(port.panicked(feature, &message));
     });
     Ok(())
 }
