@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { after, test } from "node:test";
 
 import { example, packagePage, written } from "./scenarios.js";
-import { native } from "./support.js";
+import { native, ROOT } from "./support.js";
 
 const { page, open, call, close } = await packagePage();
 after(close);
@@ -55,3 +55,21 @@ for (const [name, first, second] of [
     });
   });
 }
+
+test("the packages and the breakpoint of the first release give the native results", async () => {
+  const folder = join(ROOT, "tests/frozen/1");
+  const names = [
+    ...["hosted", "in_c", "in_cpp", "in_rust", "in_speeds"].map((it) => `${it}.wasm`),
+    "rack.smpasb",
+    "rack.smpsed",
+  ];
+  const expected = native(["run", ...names, "--for", "10s", "--print", "/Rack/**"], folder)
+    .trimEnd()
+    .split("\n");
+  await open(Object.fromEntries(names.map((name) => [name, readFileSync(join(folder, name))])));
+  await call("run", "10s");
+  assert.deepEqual(await call("print", ["/Rack/**"]), expected);
+  await call("restore", new Uint8Array(readFileSync(join(folder, "rack.breakpoint"))));
+  await call("run", "5.5s");
+  assert.deepEqual(await call("print", ["/Rack/**"]), expected);
+});

@@ -15,6 +15,15 @@ fn package(folder: &Path, name: &str, more: &str, source: &str) {
     write(&folder.join("src/lib.rs"), source);
 }
 
+/// A folder whose projects share the target folder `name`, unoptimised. Debian's compiler builds the standard library
+/// once for each target folder, and again for each other set of outside dependencies.
+fn sharing(name: &str) -> tempfile::TempDir {
+    let (root, target) = (tempfile::tempdir().unwrap(), Path::new(env!("CARGO_TARGET_TMPDIR")).join(name));
+    let config = format!("build.target-dir = '{}'\nprofile.release.opt-level = 0", target.display());
+    write(&root.path().join(".cargo/config.toml"), &config);
+    root
+}
+
 const CDYLIB: &str = "[lib]\ncrate-type = ['cdylib']\n";
 
 fn holds(component: &Component, text: &str) -> bool {
@@ -23,7 +32,7 @@ fn holds(component: &Component, text: &str) -> bool {
 
 #[test]
 fn a_workspace_gives_components_with_function_names_and_nothing_of_the_machine() {
-    let root = tempfile::tempdir().unwrap();
+    let root = sharing("workspace");
     let (root, project) = (root.path(), root.path().join("my models"));
     let profile = "[profile.release]\ndebug = true\nstrip = true";
     write(
@@ -64,8 +73,7 @@ fn a_workspace_gives_components_with_function_names_and_nothing_of_the_machine()
 
 #[test]
 fn projects_of_one_name_that_share_a_target_folder_each_get_their_own_code() {
-    let root = tempfile::tempdir().unwrap();
-    write(&root.path().join(".cargo/config.toml"), "build.target-dir = 'shared'");
+    let root = sharing("packages");
     let names = ["first_project", "second_project"];
     for name in names {
         let source = format!("#[unsafe(no_mangle)] extern \"C\" fn {name}() {{}}");
@@ -78,7 +86,7 @@ fn projects_of_one_name_that_share_a_target_folder_each_get_their_own_code() {
 
 #[test]
 fn a_project_that_is_no_guest_says_why() {
-    let root = tempfile::tempdir().unwrap();
+    let root = sharing("packages");
     let refusal = || Rust::set_up(root.path()).and_then(|rust| rust.build(&[])).unwrap_err().to_string();
     assert!(refusal().contains("no Cargo.toml"));
     package(root.path(), "model", "", "");
@@ -98,7 +106,7 @@ fn a_guest_without_the_package_macro_is_told_to_add_it() {
         r#"#[link(wasm_import_module = "env")] unsafe extern "C" {{ safe fn {symbol}(); }}
            #[unsafe(no_mangle)] extern "C" fn go() {{ {symbol}() }}"#
     );
-    let root = tempfile::tempdir().unwrap();
+    let root = sharing("packages");
     package(root.path(), "model", CDYLIB, &source);
     let refusal = Rust::set_up(root.path()).unwrap().build(&[]).unwrap_err().to_string();
     assert!(refusal.starts_with("the crate `model` declares no package; add `smpw_guest::package!("), "{refusal}");

@@ -39,9 +39,11 @@ impl Lint {
         let rust = Rust::set_up(&guests)?;
         run(if rust.has_clippy() { rust.cargo("clippy") } else { cargo(&guests, &["clippy"]) }.args(STRICTLY))?;
 
-        // The browser's engine is in no native build. Without clippy, it is at least compiled.
+        // The browser's engine is in no native build, so there clippy cannot see it. The tests compile it.
         let rust = Rust::set_up(&root)?;
-        let (tool, strictly) = if rust.has_clippy() { ("clippy", &STRICTLY[3..]) } else { ("check", &[][..]) };
-        Ok(run(rust.cargo(tool).args(["--release", "--package", "smpw-web"]).args(strictly))?)
+        if rust.has_clippy() {
+            run(rust.cargo("clippy").args(["--release", "--package", "smpw-web"]).args(&STRICTLY[3..]))?;
+        }
+        Ok(())
     }
 }

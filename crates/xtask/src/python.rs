@@ -42,6 +42,11 @@ pub fn module(name: &str) -> Command {
 
 /// Makes the environment if it is missing, and installs what it lacks.
 pub fn set_up() -> Result<()> {
+    install(REQUIREMENTS).map(drop)
+}
+
+/// The same for some packages. It gives the folder of their programs.
+pub fn install(requirements: &[&str]) -> Result<PathBuf> {
     let succeeds = |command: &mut Command| command.output().is_ok_and(|output| output.status.success());
     if !succeeds(module("pip").arg("--version")) {
         require(&[("python3", "python3-venv")])?;
@@ -52,7 +57,8 @@ pub fn set_up() -> Result<()> {
         run(Command::new("python3").args(["-m", "venv", "--clear"]).arg(folder()))?;
     }
     let install = ["install", "--quiet", "--no-compile", "--disable-pip-version-check"];
-    Ok(run(module("pip").args(install).args(REQUIREMENTS))?)
+    run(module("pip").args(install).args(requirements))?;
+    Ok(python().with_file_name(""))
 }
 
 /// Checks the types of the model SDK, against the bindings that a package is built with.

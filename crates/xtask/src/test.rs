@@ -30,8 +30,13 @@ impl Test {
         if !self.arguments.is_empty() {
             return Ok(tested?);
         }
+        // Python's tests mostly wait, so the browser's build goes on beside them.
+        let dist = std::thread::spawn(|| Dist.run());
         let in_python = Pytest::default().run_prepared();
-        let in_browser = Dist.run().and_then(|smpw| crate::web::in_browser("test", &smpw));
+        let in_browser = dist
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            .and_then(|smpw| crate::web::in_browser("test", &smpw));
         tested?;
         in_python.and(in_browser)
     }

@@ -14,7 +14,7 @@ const MARK: [u8; 8] = *b"smpw-app";
 
 pub fn embedded() -> smpw::Result<Files> {
     let found = read().map_err(|cause| Diagnostic::error(format_args!("cannot read the browser app: {cause}")))?;
-    let help = "run `cargo xtask dist` in smpw's source folder, with Node.js installed, and use target/dist/smpw";
+    let help = "run `cargo xtask dist` in smpw's source folder, and use target/dist/smpw";
     Ok(found.ok_or_else(|| Diagnostic::error("this smpw was built without the browser app").with_help(help))?)
 }
 
