@@ -5,7 +5,7 @@ use std::process::Command;
 use anyhow::Result;
 use smpw_toolchain::{Rust, run};
 
-use crate::project::{cargo, guest_models, root};
+use crate::project::{both, cargo, guest_models, root};
 use crate::python;
 
 const STRICTLY: [&str; 6] = ["--release", "--workspace", "--all-targets", "--", "--deny", "warnings"];
@@ -27,23 +27,29 @@ impl Lint {
         for workspace in [&root, &guests] {
             run(&mut cargo(workspace, &["fmt", "--all", "--check"]))?;
         }
-        python::set_up()?;
-        for (tool, arguments) in [("ruff", &["format", "--check"][..]), ("ruff", &["check"]), ("mypy", &[])] {
-            run(python::module(tool).args(arguments))?;
-        }
-        python::check_model_sdk()?;
-        crate::web::lint()?;
-        run(cargo(&root, &["clippy"]).args(STRICTLY))?;
-
-        // Where clippy has no standard library for WebAssembly, it sees the guests as native code.
-        let rust = Rust::set_up(&guests)?;
-        run(if rust.has_clippy() { rust.cargo("clippy") } else { cargo(&guests, &["clippy"]) }.args(STRICTLY))?;
-
-        // The browser's engine is in no native build, so there clippy cannot see it. The tests compile it.
-        let rust = Rust::set_up(&root)?;
-        if rust.has_clippy() {
-            run(rust.cargo("clippy").args(["--release", "--package", "smpw-web"]).args(&STRICTLY[3..]))?;
-        }
-        Ok(())
+        let (others, native) = both(installed_tools, || run(cargo(&root, &["clippy"]).args(STRICTLY)));
+        native?;
+        others
     }
+}
+
+/// The checks whose tools may have to be downloaded first.
+fn installed_tools() -> Result<()> {
+    python::set_up()?;
+    for (tool, arguments) in [("ruff", &["format", "--check"][..]), ("ruff", &["check"]), ("mypy", &[])] {
+        run(python::module(tool).args(arguments))?;
+    }
+    python::check_model_sdk()?;
+    crate::web::lint()?;
+
+    // Where clippy has no standard library for WebAssembly, it sees the guests as native code.
+    let rust = Rust::set_up(&guest_models())?;
+    run(if rust.has_clippy() { rust.cargo("clippy") } else { cargo(&guest_models(), &["clippy"]) }.args(STRICTLY))?;
+
+    // The browser's engine is in no native build, so there clippy cannot see it. The tests compile it.
+    let rust = Rust::set_up(&root())?;
+    if rust.has_clippy() {
+        run(rust.cargo("clippy").args(["--release", "--package", "smpw-web"]).args(&STRICTLY[3..]))?;
+    }
+    Ok(())
 }

@@ -32,6 +32,14 @@ pub fn build_workspace() -> Result<PathBuf> {
     Ok(std::env::current_exe()?.with_file_name(""))
 }
 
+/// Does two jobs at once, so that one can compile while the other waits for a download or a server.
+pub fn both<A: Send, B>(first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B) -> (A, B) {
+    std::thread::scope(|scope| {
+        let (first, second) = (scope.spawn(first), second());
+        (first.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), second)
+    })
+}
+
 /// Installs the Debian package of each program that is not on the path.
 pub fn require(programs: &[(&str, &str)]) -> Result<()> {
     let path = std::env::var_os("PATH").unwrap_or_default();

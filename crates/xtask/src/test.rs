@@ -5,8 +5,9 @@ use smpw_toolchain::run;
 
 use crate::dist::Dist;
 use crate::guests::Guests;
-use crate::project::{cargo, require, root};
+use crate::project::{both, cargo, require, root};
 use crate::pytest::Pytest;
+use crate::web::{in_browser, require_browser};
 
 /// The programs that tests run, each with its Debian package.
 const PROGRAMS: &[(&str, &str)] =
@@ -22,22 +23,24 @@ pub struct Test {
 
 impl Test {
     pub fn run(self) -> Result<()> {
-        require(PROGRAMS)?;
-        crate::python::set_up()?;
-        Guests::default().run()?;
         // In one profile and with one set of features, so that wasmtime is built once.
-        let tested = run(cargo(&root(), &["test", "--release", "--workspace", "--no-fail-fast"]).args(&self.arguments));
+        let test = || cargo(&root(), &["test", "--release", "--workspace", "--no-fail-fast"]);
         if !self.arguments.is_empty() {
-            return Ok(tested?);
+            prepare()?;
+            return Ok(run(test().args(&self.arguments))?);
         }
-        // Python's tests mostly wait, so the browser's build goes on beside them.
-        let dist = std::thread::spawn(|| Dist.run());
-        let in_python = Pytest::default().run_prepared();
-        let in_browser = dist
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-            .and_then(|smpw| crate::web::in_browser("test", &smpw));
+        let (prepared, built) = both(|| prepare().and_then(|()| require_browser()), || run(test().arg("--no-run")));
+        prepared.and(built.map_err(Into::into))?;
+        let tested = run(&mut test());
+        let (dist, in_python) = both(|| Dist.run(), || Pytest::default().run_prepared());
+        let in_browser = dist.and_then(|smpw| in_browser("test", &smpw));
         tested?;
         in_python.and(in_browser)
     }
+}
+
+fn prepare() -> Result<()> {
+    require(PROGRAMS)?;
+    crate::python::set_up()?;
+    Guests::default().run()
 }

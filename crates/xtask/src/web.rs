@@ -64,10 +64,16 @@ pub fn lint() -> Result<()> {
     Ok(run(&mut npm(&["run", "--silent", "lint"])?)?)
 }
 
-/// Runs a script of package.json that needs a browser, the guests, and `smpw` with the app.
-pub fn in_browser(script: &str, smpw: &Path) -> Result<()> {
+/// Installs Chromium, unless there is one.
+pub fn require_browser() -> Result<()> {
     if std::env::var_os("CHROMIUM").is_none() {
         require(&[("chromium", "chromium")]).context("install Chromium, or name a browser's file in CHROMIUM")?;
     }
+    Ok(())
+}
+
+/// Runs a script of package.json that needs a browser, the guests, and `smpw` with the app.
+pub fn in_browser(script: &str, smpw: &Path) -> Result<()> {
+    require_browser()?;
     Ok(run(npm(&["run", "--silent", script])?.env("SMPW", smpw))?)
 }
