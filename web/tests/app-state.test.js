@@ -82,6 +82,16 @@ test("a diagram is bounded, and none of its boxes overlap", async () => {
   assert.ok(boxes.every((a) => boxes.every((b) => a === b || !overlap(a, b))));
 });
 
+test("zooming keeps the middle, and moving stops at the ends of the samples", async () => {
+  const { reframed } = await source("state/plots.ts");
+  const all = [0, 100];
+  assert.deepEqual(reframed(all, all, 0.5, 0), [25, 75]);
+  assert.deepEqual(reframed([20, 60], all, 1, 0.25), [30, 70]);
+  assert.deepEqual(reframed([55, 95], all, 1, 0.25), [60, 100]);
+  assert.deepEqual(reframed([5, 25], all, 2, 0), [0, 40]);
+  assert.equal(reframed([25, 75], all, 2, 0), undefined);
+});
+
 test("times and values are written for the eye", async () => {
   const { clock, duration, glance, unquoted } = await source("format.ts");
   assert.deepEqual([0, 59.9996, 93784.5, -1].map(clock), [

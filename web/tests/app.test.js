@@ -308,6 +308,12 @@ test("it is worked by keyboard alone", async (t) => {
   await keys("h");
   await shows(user.state, "Standby");
 
+  const showAll = user.page.getByRole("button", { name: "Show all" });
+  await keys("+", ".");
+  await showAll.waitFor();
+  await keys("-", "-");
+  await showAll.waitFor({ state: "hidden" });
+
   await keys("ArrowLeft", "ArrowLeft", "ArrowDown");
   await selected("/Rig/First");
   await keys("/");

@@ -7,6 +7,8 @@ import { Trace } from "./trace.ts";
 
 const MOST_SERIES = 32;
 
+type Span = [from: number, to: number];
+
 export interface Series {
   path: string;
   unit: string;
@@ -30,7 +32,7 @@ export class Plots extends Watched {
   readonly samples = new Watched();
   /** The time under the pointer. */
   readonly cursor = new Cell<number | undefined>(undefined);
-  readonly zoom = new Cell<[from: number, to: number] | undefined>(undefined);
+  readonly zoom = new Cell<Span | undefined>(undefined);
   /** The paths in the recording. */
   readonly recorded = new Cell<string[]>([]);
   /** Additions take turns, so that no field is plotted twice. */
@@ -85,12 +87,21 @@ export class Plots extends Watched {
   }
 
   /** The times that the charts show. */
-  range(): [from: number, to: number] {
+  range(): Span {
+    return this.zoom.value ?? this.sampled();
+  }
+
+  /** Shows `factor` times as long a span, about a middle that is moved by `shift` times the present one. */
+  reframe(factor: number, shift = 0): void {
+    this.zoom.value = reframed(this.range(), this.sampled(), factor, shift);
+  }
+
+  private sampled(): Span {
     const sampled = this.series.map(({ trace }) => trace.times).filter((times) => times.length > 0);
     if (sampled.length === 0) return [0, 1];
     const from = Math.min(...sampled.map((times) => times[0]!));
     const to = Math.max(...sampled.map((times) => times.at(-1)!));
-    return this.zoom.value ?? [from, to > from ? to : from + 1];
+    return [from, to > from ? to : from + 1];
   }
 
   private async record(paths: string[]): Promise<string[]> {
@@ -136,6 +147,14 @@ export class Plots extends Watched {
     }
     this.samples.changedSoon();
   }
+}
+
+/** The span stays within `all` and wide enough to label, and is undefined once it covers `all`. */
+export function reframed([from, to]: Span, [first, last]: Span, factor: number, shift: number): Span | undefined {
+  const length = Math.max((to - from) * factor, 1e-8, last * 1e-12);
+  if (length >= last - first) return undefined;
+  const start = Math.min(Math.max((from + to - length) / 2 + (to - from) * shift, first), last - length);
+  return [start, start + length];
 }
 
 function namesOf(column: Column, value: Value | undefined): string[] | undefined {
