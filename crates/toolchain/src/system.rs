@@ -60,7 +60,9 @@ pub fn apt_install(packages: &[&str]) -> Result<()> {
     eprintln!("Installing {names} with apt-get");
     // One source that cannot be reached must not keep the others from being used.
     let _ = output(&mut apt(&["update", "-qq"]));
-    output(apt(&["install", "-qq", "--no-install-recommends"]).args(packages)).map(drop)
+    // A fresh machine is often installing something else, and so is a second build.
+    let install = ["install", "-qq", "--no-install-recommends", "-o", "DPkg::Lock::Timeout=600"];
+    output(apt(&install).args(packages)).map(drop)
 }
 
 #[cfg(all(test, unix))]
