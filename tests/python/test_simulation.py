@@ -1,6 +1,7 @@
 """The Python package, on real components."""
 
 import datetime
+import enum
 import os
 import pickle
 import signal
@@ -164,3 +165,34 @@ def test_ctrl_c_holds_a_run_and_keeps_its_rows(rig):
 def test_the_stub_matches_the_extension():
     arguments = [sys.executable, "-m", "mypy.stubtest", "smpw._native"]
     subprocess.run(arguments, cwd=ROOT / "target/tmp", check=True, timeout=300)
+
+
+@pytest.mark.parametrize("time", [np.int32(3600), np.float32(100), np.float32(0.1), np.uint8(200)])
+def test_seconds_in_a_type_of_numpy_are_exact(rig, time):
+    rig.run(time)
+    assert rig.time == float(str(time))
+
+
+def test_times_that_do_not_fit_are_refused(rig):
+    for time in [np.timedelta64("NaT"), np.timedelta64(700 * 365, "D"), float("inf")]:
+        with pytest.raises(smpw.InputError):
+            rig.run(time)
+    assert smpw._values.plain(np.datetime64("2700-01-01")) == "2700-01-01T00:00:00.000000000Z"
+
+
+def test_an_enum_goes_by_its_name_and_into_an_integer_by_its_number(rig):
+    computer = smpw.load(SATELLITE).Sat.Computer
+    for kind in [enum.IntEnum("M", {"Safe": 0, "Nominal": 1}), enum.Enum("M", {"Safe": "s", "Nominal": "n"}, type=str)]:
+        for member in kind:
+            computer.mode = member
+            assert computer.mode == member.name
+    rig.Rig.Counter.count = enum.IntEnum("Count", {"Dozen": 12}).Dozen
+    assert rig.Rig.Counter.count == 12
+
+
+def test_a_wrong_option_is_an_input_error():
+    for options in [{"trust": "missing.pub"}, {"isolate": "x"}, {"seed": -1}]:
+        with pytest.raises(smpw.InputError):
+            smpw.load(SATELLITE, **options)
+    with pytest.raises(smpw.InputError, match="workers"):
+        smpw.sweep(SATELLITE, "1s", workers=0)

@@ -123,6 +123,9 @@ impl Registry {
                 })?;
                 self.pack(ty, &literal.value.into(), out)
             }
+            (_, Value::Literal(_, number)) if definition.primitive().is_some_and(|kind| kind.is_integer()) => {
+                self.pack(ty, &(*number).into(), out)
+            }
             (_, Value::Simple(simple)) if definition.primitive().is_some() => {
                 let converted = definition.primitive().and_then(|kind| convert(simple, kind));
                 let converted =

@@ -74,6 +74,8 @@ fn nested(object: &Bound<'_, PyAny>, depth: usize) -> PyResult<Value> {
     let inner = |item: Bound<'_, PyAny>| nested(&item, depth + 1);
     if object.is_instance_of::<PyBool>() {
         object.extract::<bool>().map(Value::from)
+    } else if let Some(literal) = literal(object)? {
+        Ok(literal)
     } else if object.is_instance_of::<PyInt>() {
         let whole = object.extract::<i64>().map(Value::from).or_else(|_| object.extract::<u64>().map(Value::from));
         whole.or_else(|_| object.extract::<f64>().map(Value::from))
@@ -93,6 +95,21 @@ fn nested(object: &Bound<'_, PyAny>, depth: usize) -> PyResult<Value> {
         }
         inner(plain)
     }
+}
+
+/// A member of an `enum.Enum` goes by its name, even if it is a number or text too. An integer field takes its number.
+fn literal(object: &Bound<'_, PyAny>) -> PyResult<Option<Value>> {
+    if object.is_exact_instance_of::<PyInt>()
+        || object.is_exact_instance_of::<PyFloat>()
+        || object.is_exact_instance_of::<PyString>()
+    {
+        return Ok(None);
+    }
+    let name: Option<String> = object.py().import("smpw._values")?.call_method1("literal", (object,))?.extract()?;
+    Ok(name.map(|name| match object.extract() {
+        Ok(number) => Value::Literal(name, number),
+        Err(_) => name.into(),
+    }))
 }
 
 /// A value as `--set` takes it. Text is that already.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use pyo3::{exceptions::PyValueError, prelude::*};
+use pyo3::prelude::*;
 use smpw::{
     Diagnostics, Opener,
     bundle::Trust,
@@ -30,8 +30,8 @@ pub struct Options {
     batch: Option<bool>,
 }
 
-fn choice<T: Copy>(key: &str, word: Option<String>, all: [(&str, T); 2]) -> PyResult<Option<T>> {
-    let unknown = || PyValueError::new_err(format!("{key} must be {:?} or {:?}", all[0].0, all[1].0));
+fn choice<T: Copy>(key: &str, word: Option<String>, all: [(&str, T); 2]) -> smpw::Result<Option<T>> {
+    let unknown = || smpw::Diagnostic::error(format_args!("{key} must be {:?} or {:?}", all[0].0, all[1].0)).into();
     word.map(|word| all.iter().find(|(name, _)| *name == word).map(|(_, choice)| *choice).ok_or_else(unknown))
         .transpose()
 }
@@ -41,8 +41,9 @@ impl Options {
         let mut trust = Trust::new();
         self.trust.iter().try_for_each(|(name, key)| trust.add_key(name, key)).map_err(|error| raised(py, &error))?;
         let opener = self.include.into_iter().fold(Opener::new().log(logs::keep).trust(trust), Opener::include);
-        let opener = opener.isolate(choice("isolate", self.isolate, ISOLATIONS)?);
-        let opener = opener.on_fault(choice("on_fault", self.on_fault, FAULT_POLICIES)?);
+        let opener = opener.isolate(choice("isolate", self.isolate, ISOLATIONS).map_err(|error| raised(py, &error))?);
+        let opener =
+            opener.on_fault(choice("on_fault", self.on_fault, FAULT_POLICIES).map_err(|error| raised(py, &error))?);
         Ok(opener.confined(self.confined).strict(self.strict).seed(self.seed).batch(self.batch))
     }
 }

@@ -9,7 +9,7 @@ from ._executor import Submitter, distribute
 from ._scenario import Scenario
 from ._simulation import Simulation
 from ._table import Table
-from ._values import File, Time, listed, time_text
+from ._values import File, Time, listed, time_text, whole
 
 #: Takes the number of cases that are done, and the number of all.
 Progress = Callable[[int, int], object]
@@ -46,8 +46,8 @@ class Campaign:
             "grid": list((grid or {}).items()),
             "cases": cases,
             "random": list((random or {}).items()),
-            "samples": samples,
-            "seed": seed,
+            "samples": whole("samples", samples),
+            "seed": whole("seed", seed),
             "set": list((set or {}).items()),
             "restore": bytes(restore) if isinstance(restore, bytearray | memoryview) else restore,
             "measure": listed(measure),
@@ -82,7 +82,7 @@ class Campaign:
         results = _native.Results(self._native, out, plot)
         try:
             if executor is None:
-                self._native.run(results, workers, lambda done: tell(done, count))
+                self._native.run(results, whole("workers", workers, 1), lambda done: tell(done, count))
             else:
                 cases = results.missing(self._native)
                 options = self._scenario._options

@@ -7,11 +7,19 @@ from typing import Any, Literal
 
 from . import _native
 from ._simulation import Simulation
-from ._values import File
+from ._values import File, whole
+from .exceptions import InputError
 
 
 def _files(files: File | Iterable[File]) -> list[File]:
     return [files] if isinstance(files, str | os.PathLike) else list(files)
+
+
+def _read(file: File) -> bytes:
+    try:
+        return Path(file).read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read `{file}`: {error.strerror}") from None
 
 
 class Scenario:
@@ -37,12 +45,12 @@ class Scenario:
             raise TypeError("a scenario needs at least one input")
         self._options: dict[str, object] = {
             "include": _files(include),
-            "trust": [(str(key), Path(key).read_bytes()) for key in _files(trust)],
+            "trust": [(str(key), _read(key)) for key in _files(trust)],
             "isolate": isolate,
             "on_fault": on_fault,
             "confined": confined,
             "strict": strict,
-            "seed": seed,
+            "seed": whole("seed", seed),
             "batch": batch,
         }
         self._native = _native.Scenario(inputs, self._options)
