@@ -280,3 +280,16 @@ fn inspect_shows_contents_needs_and_signer_and_compiles_nothing() {
     assert!(package["file"] == "rig.smpb/blocks.wasm" && package["models"][0]["name"].is_string(), "{package}");
     assert!(!folder.path("cache").exists());
 }
+
+#[test]
+fn packing_and_describing_replace_no_other_file() {
+    let folder = packed(PLAN);
+    for name in ["rig/rig.smpasb", "a.key"] {
+        let before = folder.read(name);
+        folder.smpw(&format!("pack rig --out {name}")).ends(1, &["is no bundle"]);
+        assert_eq!(folder.read(name), before);
+    }
+    folder.write("mine/blocks.smpcat", "mine");
+    folder.smpw("inspect rig --catalogue --out mine").ends(1, &["with other contents"]);
+    assert_eq!(folder.read("mine/blocks.smpcat"), "mine");
+}

@@ -93,10 +93,17 @@ impl Arguments {
             (None, _) => {
                 Err(Diagnostic::error("there are several packages").with_help("name a folder with --out").into())
             }
-            (Some(folder), _) => documents.iter().flatten().try_for_each(|(name, xml)| {
-                let file = folder.join(name);
-                write_atomically(&file, xml.as_bytes()).inspect(|()| tracing::info!("wrote {}", file.display()))
-            }),
+            (Some(folder), _) => {
+                let files = || documents.iter().flatten().map(|(name, xml)| (folder.join(name), xml.as_bytes()));
+                // It may be the catalogue that the package was generated from.
+                if let Some((file, _)) = files().find(|(file, xml)| std::fs::read(file).is_ok_and(|old| old != *xml)) {
+                    let error = Diagnostic::error(format_args!("`{}` exists, with other contents", file.display()));
+                    return Err(error.with_help("remove it, or name another folder").into());
+                }
+                files().try_for_each(|(file, xml)| {
+                    write_atomically(&file, xml).inspect(|()| tracing::info!("wrote {}", file.display()))
+                })
+            }
         }
     }
 }

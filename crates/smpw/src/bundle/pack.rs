@@ -26,6 +26,9 @@ type Files = BTreeMap<String, Vec<u8>>;
 ///
 /// If the folder has no `.smpcat` and no `.smppkg`, its packages are started in sandboxes to describe themselves.
 pub fn pack(folder: &Path, out: &Path) -> Result<Diagnostics> {
+    if out.is_file() && read(out).is_ok_and(|earlier| !earlier.is_empty() && !earlier.starts_with(b"PK\x03\x04")) {
+        return Err(Error::file("write", out)("it exists, and is no bundle"));
+    }
     let mut files = gather(folder, out)?;
     let missing = || Diagnostic::error(format_args!("`{}` has no {MANIFEST}", folder.display())).with_help(TEMPLATE);
     let manifest = files.remove(MANIFEST).ok_or_else(missing)?;
