@@ -31,3 +31,14 @@ fn a_broken_rule_names_its_clause() {
     let line = catalogue.lines().position(|line| line.contains("Name=\"Unit\"")).unwrap() + 1;
     folder.smpw("check kit.smpcat").ends(1, &[&format!("kit.smpcat:{line}:"), "clause: 5.4.1.2"]);
 }
+
+#[test]
+fn files_that_a_run_would_refuse_are_errors() {
+    for (key, cause) in [
+        ("store_every = '1s'", "periodic breakpoints need a file"),
+        ("restore = 'missing'", "missing`"),
+        ("store = 'rig.smpasb'", "it is an input of this run"),
+    ] {
+        Folder::with_rig(&format!("[run]\n{key}")).smpw("check rig").ends(1, &[cause]);
+    }
+}

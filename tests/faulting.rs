@@ -35,3 +35,20 @@ fn under_quarantine_the_rest_goes_on_and_the_log_says_when() {
     assert_eq!(output.stdout, "/Rig/Pulse.value = (unavailable)\n");
     assert!(rig.read("a.csv").ends_with("\n2,3,1\n3,4,\n4,5,\n"));
 }
+
+#[test]
+fn a_quarantine_ends_the_stores_and_not_the_run() {
+    let rig = rig();
+    let line = format!("{RUN} --out a.csv --on-fault quarantine --store at{{time}}/b --store-every 1s");
+    let output = rig.smpw(&line).ends(3, &["without periodic breakpoints", "error: cannot store `b`"]);
+    assert_eq!(output.stdout, "/Rig/Pulse.value = (unavailable)\n");
+    assert!(rig.read("a.csv").ends_with("\n4,5,\n"));
+    assert_eq!([0, 1, 2, 3, 4].map(|time| rig.path(&format!("at{time}")).exists()), [false, true, true, false, false]);
+}
+
+#[test]
+fn a_campaign_has_no_statistic_of_a_model_in_quarantine() {
+    let measures = "--measure max(/Rig/Pulse.value) --measure max(/Rig/Counter.count)";
+    let text = rig().smpw(&format!("sweep rig fire.smpsed --for 4s --on-fault quarantine {measures}")).ok();
+    assert!(text.contains("\n0,\"quarantine\",,5,4,"), "{text}");
+}

@@ -23,3 +23,11 @@ fn a_plot_can_show_fewer_fields_than_are_recorded() {
     assert_eq!(rig.read("a.svg").matches("class=\"curve").count(), 1);
     assert!(rig.read("a.svg").starts_with("<svg") && rig.read("a.csv").contains("/Rig/Counter.count"));
 }
+
+#[test]
+fn a_choice_that_cannot_be_plotted_is_refused() {
+    let rig = Folder::with_rig("");
+    let line = "run rig --for 5s --record /Rig/Counter --plot-only /Rig/Sum.total";
+    rig.smpw(&format!("{line} --plot a.svg")).ends(1, &["cannot plot `/Rig/Sum.total`: it is not recorded"]);
+    rig.smpw(line).ends(1, &["--plot-only needs a plot"]);
+}

@@ -80,3 +80,11 @@ fn killing_the_process_during_a_store_leaves_the_earlier_breakpoint_whole() {
     });
     assert!(caught);
 }
+
+#[test]
+fn a_refusal_names_the_breakpoint_once() {
+    let rig = Folder::with_rig("");
+    rig.write("old/cut", "no breakpoint");
+    let output = rig.smpw("run rig --for 1s --restore old/cut").ends(1, &["cannot restore `old/cut`: "]);
+    assert_eq!(output.stderr.matches("cannot restore").count(), 1);
+}

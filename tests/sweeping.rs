@@ -173,3 +173,37 @@ fn a_packed_campaign_needs_no_file_and_the_same_settings() {
     let error = Campaign::unpack(&opener.adjust(|settings| settings.sandbox.seed = 1), &packed).unwrap_err();
     assert!(error.to_string().contains("other settings"), "{error}");
 }
+
+#[test]
+fn a_replay_overwrites_neither_the_cases_nor_the_table() {
+    let (rig, cases) = (Folder::with_rig(""), "/Rig/Gain.u\n1\n2\n");
+    rig.write("cases.csv", cases);
+    let line = format!("{SWEEP} --cases cases.csv --out table.csv");
+    rig.smpw(&line).ok();
+    rig.smpw(&format!("{line} --case 1 --case-out ./cases.csv")).ends(1, &["an input of this campaign"]);
+    rig.smpw(&format!("{line} --case 1 --case-out ./table.csv")).ends(1, &["an output of the whole campaign"]);
+    assert_eq!([rig.read("cases.csv"), column(&rig.read("table.csv"), "/Rig/Gain.u")], [cases, "1 2"]);
+}
+
+#[test]
+fn a_quote_that_would_swallow_cases_is_refused() {
+    let rig = Folder::with_rig("");
+    let sweep = |remarks: [&str; 3]| {
+        rig.write("c.csv", format!("/Rig/Gain.u,# remark\n1,{}\n2,{}\n3,{}\n", remarks[0], remarks[1], remarks[2]));
+        rig.smpw(&format!("{SWEEP} --cases c.csv"))
+    };
+    for remarks in [["\"old", "b", "c"], ["\"old", "\"b\"", "c"], ["\"a\"\"", "b", "c"]] {
+        sweep(remarks).ends(1, &["quote is not closed", "c.csv:2:3"]);
+    }
+    let text = sweep(["\"two\nlines, \"\"quoted\"\"\"", "a 5\" disk", "\"so\" called"]).ok();
+    assert_eq!(column(&text, "/Rig/Gain.u"), "1 2 3");
+}
+
+#[test]
+fn even_steps_pass_through_zero() {
+    let rig = Folder::with_rig("");
+    let steps = |arguments| rig.smpw(&format!("{SWEEP} --grid /Rig/Gain.u=linspace({arguments})")).ok();
+    assert_eq!(column(&steps("-0.1,0.2,4"), "/Rig/Gain.u"), "-0.1 0 0.1 0.2");
+    let thousandths: Vec<_> = (-1000..=10).map(|count| f64::from(count) / 1000.0).collect();
+    assert_eq!(numbers(&steps("-1,0.01,1011"), "/Rig/Gain.u"), thousandths);
+}

@@ -26,3 +26,12 @@ fn a_trace_has_a_closed_span_for_every_event_and_notification() {
     }
     assert_eq!(depth, 0);
 }
+
+#[test]
+fn a_refused_run_leaves_the_earlier_trace() {
+    let rig = Folder::with_rig("");
+    rig.write("t.json", "earlier");
+    rig.smpw("run rig --for 1s --trace t.json --print /Typo").ends(1, &["Typo"]);
+    assert_eq!(rig.read("t.json"), "earlier");
+    assert_eq!(std::fs::read_dir(rig.path("")).unwrap().count(), 2);
+}

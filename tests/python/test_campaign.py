@@ -110,3 +110,8 @@ def test_dask_gives_the_local_table_though_a_worker_is_killed(cluster, tmp_path)
     assert len(client.nthreads()) == 1
     assert table == campaign.run()
     assert table["status"].tolist() == ["ok"] * 200 and len(set(table[MEASURE[1]])) == 200
+
+
+def test_a_duration_that_every_case_shares_may_be_seconds():
+    path = "Sat/Computer.safe_mode_time"
+    assert smpw.sweep(SATELLITE, "1s", set={path: 10}, measure=path)[path].tolist() == [10]

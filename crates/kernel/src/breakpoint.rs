@@ -76,7 +76,8 @@ impl Simulator {
 
 /// Gives an exception the class that the standard names, and the breakpoint's name.
 fn explain(error: Error, kind: ExceptionKind, verb: &str, name: &str) -> Error {
-    reword(error, kind, || format!("cannot {verb} `{}`", printable(name))).sent_by(ObjectId::SIMULATOR)
+    let named = || if name.is_empty() { "the breakpoint".to_owned() } else { format!("`{}`", printable(name)) };
+    reword(error, kind, || format!("cannot {verb} {}", named())).sent_by(ObjectId::SIMULATOR)
 }
 
 fn reword(error: Error, kind: ExceptionKind, context: impl FnOnce() -> String) -> Error {

@@ -11,7 +11,10 @@ mod spreadsheet;
 mod sweep;
 mod workers;
 
-use std::{path::PathBuf, sync::Arc};
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
 
 use smpw_smdl::{Diagnostic, Diagnostics};
 use smpw_types::Duration;
@@ -27,9 +30,11 @@ use self::{
     sweep::Terms,
 };
 use crate::{
-    Assignment, Column, Plan, Result, Scenario, Simulation, Start,
+    Assignment, Column, Error, Plan, Result, Scenario, Simulation, Start,
     error::{note, warnings_only},
     job::Job,
+    output::is_same_file,
+    start::assign,
 };
 
 /// The most columns of a campaign's table.
@@ -54,7 +59,7 @@ impl Campaign {
         Ok(Self { warnings, ..Self::on_terms(scenario, terms)? })
     }
 
-    fn on_terms(scenario: &Scenario, terms: Terms) -> Result<Self> {
+    fn on_terms(scenario: &Scenario, mut terms: Terms) -> Result<Self> {
         if terms.duration.is_none_or(|duration| duration < Duration::ZERO) {
             let error = Diagnostic::error("a campaign needs a duration for its cases, of 0 or more");
             return Err(error.with_help("give one, or write `for` under [run] in smpw.toml").into());
@@ -62,7 +67,13 @@ impl Campaign {
         if terms.every.is_some_and(|every| every <= Duration::ZERO) {
             return Err(Diagnostic::error("the time between samples must be above 0").into());
         }
-        let specimen = scenario.started(&terms.start())?;
+        let specimen = scenario.started(&Start { set: Vec::new(), ..terms.start() })?;
+        for Assignment { path, value } in terms.set.iter_mut().filter(|it| it.value.parse::<f64>().is_ok()) {
+            if let Ok(input) = Input::new(path, &specimen) {
+                *value = input.spelt(value);
+            }
+        }
+        assign(&specimen, &terms.set)?;
         let (design, inputs) = Design::new(&terms, &specimen)?;
         let (mut findings, mut outputs) = (Diagnostics::new(), Vec::new());
         for text in &terms.measure {
@@ -107,10 +118,19 @@ impl Campaign {
     /// The run of a case that records what the scenario does, to these files.
     #[doc(hidden)]
     pub fn replay(&self, case: u64, out: Option<PathBuf>, plot: Option<PathBuf>) -> Result<Job> {
+        out.iter().chain(&plot).try_for_each(|file| self.check_output(file))?;
         let (Plan { record, plot_only, .. }, Terms { duration, every, .. }) =
             (self.scenario.plan().clone(), &self.terms);
         let (start, duration, every) = (self.start(case)?, *duration, *every);
         Job::new(&self.scenario, &Plan { duration, start, record, every, out, plot, plot_only, ..Plan::default() })
+    }
+
+    fn check_output(&self, file: &Path) -> Result<()> {
+        let is_cases = self.terms.cases.as_ref().is_some_and(|cases| is_same_file(cases.name().as_ref(), file));
+        if is_cases || self.scenario.has_read(file) {
+            return Err(Error::file("write", file)("it is an input of this campaign"));
+        }
+        Ok(())
     }
 
     fn start(&self, case: u64) -> Result<Start> {

@@ -43,6 +43,16 @@ impl Error {
         Self::Input(findings)
     }
 
+    /// An exception without the start of its message, where that would stand twice.
+    pub(crate) fn without_start(self, start: &str) -> Self {
+        match self {
+            Self::Exception(refusal) => {
+                Diagnostic::error(refusal.message().strip_prefix(start).unwrap_or(refusal.message())).into()
+            }
+            other => other,
+        }
+    }
+
     /// The error as findings, whatever its kind.
     pub fn into_findings(self) -> Diagnostics {
         let finding = match self {

@@ -12,7 +12,7 @@ pub use crate::{
         BundleEntry, ComponentEntry, EventEntry, FEATURES, FeatureEntry, Inventory, LinkEntry, ModelEntry,
         PackageEntry, feature,
     },
-    output::write_atomically,
+    output::{is_same_file, write_atomically},
     plan::{Plan, labelled},
     render::Renderer,
     run::driver::{Condition, Driver, after_instants},

@@ -8,7 +8,7 @@ use smpw_types::{Duration, ExceptionKind, ObjectId, printable};
 
 use crate::{
     Csv, Ending, Error, Parquet, Plan, Plot, Progress, Recorder, Result, Run, Scenario, Simulation, Trace,
-    output::AtomicFile,
+    output::{AtomicFile, is_same_file},
     plan::{Resolved, has_extension},
     run::with_time,
     start::Restore,
@@ -40,23 +40,22 @@ pub struct Report {
     pub files: Vec<PathBuf>,
     /// The faults that led to a quarantine.
     pub faults: Vec<Fault>,
+    /// Why a quarantine has kept the last breakpoint from being stored.
+    pub unstored: Option<String>,
 }
 
 impl Job {
     /// Makes a simulation, restores it, sets its values and opens the outputs. If a path or a value of the plan is
-    /// wrong, no recording of an earlier run has been touched.
+    /// wrong, no output of an earlier run has been touched.
     pub fn new(scenario: &Scenario, plan: &Plan) -> Result<Self> {
         check_files(scenario, plan)?;
         let mut simulation = scenario.empty();
-        let trace = plan.trace.as_ref().map(|file| Trace::start(simulation.simulator(), file)).transpose()?;
-        scenario.populate(&mut simulation)?;
-        simulation.simulator().connect()?;
-        plan.start.restore.iter().try_for_each(|restore| restore.apply(&mut simulation))?;
-        let mut resolved = plan.apply(&simulation)?;
-        if let Some(file) = &plan.store {
-            // A long run must not end in finding that its breakpoint cannot be written.
-            AtomicFile::create(&with_time(file, simulation.time()))?;
+        let trace = plan.trace.as_ref().map(|file| Trace::start_aside(simulation.simulator(), file)).transpose()?;
+        let prepared = prepare(scenario, &mut simulation, plan);
+        if matches!(prepared, Ok(_) | Err(Error::Fault(_))) {
+            trace.iter().try_for_each(Trace::keep)?;
         }
+        let mut resolved = prepared?;
         let print = std::mem::take(&mut resolved.print);
         let recorder = recorder(&simulation, plan, resolved, scenario.title())?;
         Ok(Self { simulation, plan: plan.clone(), print, recorder, trace })
@@ -87,10 +86,11 @@ impl Job {
         let (simulator, time, plan) = (self.simulation.simulator(), self.simulation.time(), &self.plan);
         let mut files: Vec<_> = [&plan.out, &plan.plot, &plan.trace].into_iter().flatten().cloned().collect();
         files.retain(|file| file != Path::new("-"));
+        let mut unstored = None;
         if let Some(file) = plan.store.as_ref().filter(|_| ending != Ending::Aborted) {
             let file = with_time(file, time);
-            self.simulation.store_file(&file)?;
-            files.push(file);
+            unstored = self.simulation.store_unless_quarantined(&file)?;
+            files.extend(unstored.is_none().then_some(file));
         }
         let mut values = Vec::new();
         for (path, object) in &self.print {
@@ -100,8 +100,27 @@ impl Job {
             };
             values.push((path.clone(), value));
         }
-        Ok(Report { ending, time, values, rows, files, faults: simulator.faults() })
+        Ok(Report { ending, time, values, rows, files, faults: simulator.faults(), unstored })
     }
+}
+
+/// What is wrong with the files that a scenario's own plan names.
+pub(crate) fn check(scenario: &Scenario) -> impl Iterator<Item = Diagnostic> + use<> {
+    let unreadable = scenario.plan().start.restore.as_ref().and_then(|restore| restore.bytes().err());
+    check_files(scenario, scenario.plan()).err().into_iter().chain(unreadable).flat_map(Error::into_findings)
+}
+
+fn prepare(scenario: &Scenario, simulation: &mut Simulation, plan: &Plan) -> Result<Resolved> {
+    scenario.populate(simulation)?;
+    simulation.simulator().connect()?;
+    plan.start.restore.iter().try_for_each(|restore| restore.apply(simulation))?;
+    let resolved = plan.apply(simulation)?;
+    if let Some(file) = &plan.store {
+        // A long run must not end in finding that its breakpoint cannot be written. No folder is made for this time.
+        let timed = file.ancestors().filter(|part| with_time(part, Duration::ZERO) != *part).last();
+        AtomicFile::create(timed.unwrap_or(file))?;
+    }
+    Ok(resolved)
 }
 
 /// Refuses outputs that would overwrite an input or each other, and those of no known format.
@@ -112,14 +131,13 @@ fn check_files(scenario: &Scenario, plan: &Plan) -> Result<()> {
     }
     Plan::check_formats(plan.out.as_deref(), plan.plot.as_deref())?;
     let outputs: Vec<_> = [&plan.store, &plan.out, &plan.plot, &plan.trace].into_iter().flatten().collect();
-    let real = |file: &Path| file.canonicalize().or_else(|_| std::path::absolute(file)).ok();
     for (index, file) in outputs.iter().enumerate() {
         let restored =
             plan.start.restore.as_ref().and_then(Restore::file).filter(|_| Some(*file) != plan.store.as_ref());
-        if scenario.has_read(file) || restored.is_some_and(|restored| real(restored) == real(file)) {
+        if scenario.has_read(file) || restored.is_some_and(|restored| is_same_file(restored, file)) {
             return refuse(file, "it is an input of this run");
         }
-        if outputs[..index].iter().any(|other| real(other) == real(file)) {
+        if outputs[..index].iter().any(|other| is_same_file(other, file)) {
             return refuse(file, "it is named for two outputs");
         }
     }

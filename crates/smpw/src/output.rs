@@ -14,6 +14,12 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// Whether two names lead to one file, which need not exist yet.
+pub fn is_same_file(one: &Path, other: &Path) -> bool {
+    let real = |file: &Path| file.canonicalize().or_else(|_| std::path::absolute(file)).ok();
+    real(one) == real(other)
+}
+
 /// Creates or empties a file that grows in place.
 pub(crate) fn create(path: &Path) -> Result<File> {
     fs::create_dir_all(folder_of(path)).and_then(|()| File::create(path)).map_err(Error::file("write", path))
@@ -27,6 +33,7 @@ pub fn write_atomically(path: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
 }
 
 /// A file that takes its name only when it is whole. Dropped before that, it leaves nothing.
+#[derive(Debug)]
 pub(crate) struct AtomicFile {
     file: File,
     /// The name that it has, and the one that it gets. A device or a pipe is written directly.

@@ -106,18 +106,22 @@ impl Plan {
         let to_file = self.out.is_some() || (self.plot.is_some() && self.plot_only.is_empty());
         let record = if self.record.is_empty() && to_file { &everything } else { &self.record[..] };
         let plot_only = if self.plot.is_some() { &self.plot_only[..] } else { &[] };
+        let mut seen = std::collections::HashSet::new();
         for (index, path) in record.iter().chain(plot_only).enumerate() {
             let columns = simulation.columns([path]).map_err(|error| error.during("cannot record", path.place()));
             let columns = note(&mut findings, columns)?.unwrap_or_default();
             if index >= record.len() {
+                let is_recorded = |column: &Column| record.is_empty() || seen.contains(&column.field);
+                if !columns.is_empty() && !columns.iter().any(is_recorded) {
+                    let error = path.error(format_args!("cannot plot `{path}`: it is not recorded"));
+                    findings.push(error.with_help("add it to what is recorded"));
+                }
                 resolved.plot.extend(columns.iter().map(|column| column.field));
             }
             if index < record.len() || record.is_empty() {
-                resolved.record.extend(columns);
+                resolved.record.extend(columns.into_iter().filter(|column| seen.insert(column.field)));
             }
         }
-        let mut seen = std::collections::HashSet::new();
-        resolved.record.retain(|column| seen.insert(column.field));
         resolved.plot.retain(|field| seen.contains(field));
         warnings_only(findings).map(|_| resolved)
     }

@@ -192,7 +192,10 @@ impl<'a, 's> Run<'a, 's> {
         if simulator.state() == SimulatorState::Standby {
             // A run that is restored from this breakpoint must find every row up to it.
             self.recorder.as_mut().map(|recorder| recorder.sync()).transpose()?;
-            simulation.store_file(with_time(file, simulation.time()))?;
+            if let Some(cause) = simulation.store_unless_quarantined(&with_time(file, simulation.time()))? {
+                tracing::warn!("the run goes on without periodic breakpoints: {}", smpw_types::printable(&cause));
+                self.stores = None;
+            }
         }
         Ok(simulator.run()?)
     }

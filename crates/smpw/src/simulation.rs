@@ -123,6 +123,14 @@ impl Simulation {
         write_atomically(file, &self.store_as(&bare_name(file))?)
     }
 
+    /// The same, but a quarantine is no error: it gives the refusal.
+    pub(crate) fn store_unless_quarantined(&self, file: &Path) -> Result<Option<String>> {
+        match self.store_file(file) {
+            Err(Error::Exception(refusal)) if self.simulator.has_quarantine() => Ok(Some(refusal.message().into())),
+            other => other.map(|()| None),
+        }
+    }
+
     fn store_as(&self, name: &str) -> Result<Vec<u8>> {
         self.simulator.store(name)?.ok_or_else(|| self.not_in_standby("stored"))
     }
@@ -135,8 +143,11 @@ impl Simulation {
     /// The same from a file.
     pub fn restore_file(&mut self, file: impl AsRef<Path>) -> Result<()> {
         let file = file.as_ref();
-        let restored = self.restore_as(&bare_name(file), &read_breakpoint(file)?);
-        restored.map_err(|error| error.during(format_args!("cannot restore `{}`", file.display()), &Default::default()))
+        let name = bare_name(file);
+        self.restore_as(&name, &read_breakpoint(file)?).map_err(|error| {
+            let error = error.without_start(&format!("cannot restore `{name}`: "));
+            error.during(format_args!("cannot restore `{}`", file.display()), &Default::default())
+        })
     }
 
     fn restore_as(&self, name: &str, breakpoint: &[u8]) -> Result<()> {

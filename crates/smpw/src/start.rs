@@ -103,14 +103,7 @@ fn set(simulation: &Simulation, object: ObjectId, Assignment { path, value }: &A
     set().map_err(|error| {
         let own = simulator.path(object).unwrap_or_else(|_| path.to_string());
         let named = if path.contains('*') { &own } else { path.as_str() };
-        let error = match Error::from(error) {
-            // The simulator starts most refusals with the path, which would then stand twice.
-            Error::Exception(refusal) => {
-                let cause = refusal.message().strip_prefix(&format!("{own}: "));
-                smpw_smdl::Diagnostic::error(cause.unwrap_or(refusal.message())).into()
-            }
-            other => other,
-        };
+        let error = Error::from(error).without_start(&format!("{own}: "));
         error.during(format_args!("cannot set `{named}`"), value.place())
     })
 }

@@ -1,7 +1,6 @@
 //! Traces in the Chrome trace format, which Perfetto opens.
 
 use std::{
-    fs::File,
     io::{self, BufWriter, Write},
     path::{Path, PathBuf},
     sync::{Arc, Mutex},
@@ -11,7 +10,7 @@ use std::{
 use smpw_kernel::{Simulator, Tracer};
 use smpw_types::Duration;
 
-use crate::{Error, Result, lock, output};
+use crate::{Error, Result, lock, output::AtomicFile};
 
 /// Streams every event, transfer, notification and call of a simulator to a file.
 ///
@@ -27,19 +26,31 @@ pub struct Trace {
 struct Spans {
     born: Instant,
     /// After the first error, that error; after the end, nothing.
-    out: Arc<Mutex<Option<io::Result<BufWriter<File>>>>>,
+    out: Arc<Mutex<Option<io::Result<BufWriter<AtomicFile>>>>>,
 }
 
 impl Trace {
     /// Traces from now on. A traced simulator does not batch, which changes no result.
     pub fn start(simulator: &Simulator, file: impl AsRef<Path>) -> Result<Self> {
-        let file = file.as_ref().to_owned();
-        let out = BufWriter::with_capacity(1 << 16, output::create(&file)?);
+        let trace = Self::start_aside(simulator, file.as_ref())?;
+        trace.keep().map(|()| trace)
+    }
+
+    /// The same, but an earlier file of that name is left alone until [`keep`](Self::keep).
+    pub(crate) fn start_aside(simulator: &Simulator, file: &Path) -> Result<Self> {
+        let file = file.to_owned();
+        let out = BufWriter::with_capacity(1 << 16, AtomicFile::create(&file)?);
         let writer = Spans { born: Instant::now(), out: Arc::new(Mutex::new(Some(Ok(out)))) };
         let head = r#"[{"ph":"M","pid":1,"tid":1,"name":"thread_name","args":{"name":"simulation"}}"#;
         writer.write(|out| out.write_all(head.as_bytes()));
         simulator.set_tracer(Some(Box::new(writer.clone())));
         Ok(Self { file, writer })
+    }
+
+    /// Gives the file its name.
+    pub(crate) fn keep(&self) -> Result<()> {
+        let Some(Ok(out)) = &mut *lock(&self.writer.out) else { return Ok(()) };
+        out.get_mut().commit().map_err(Error::file("write", &self.file))
     }
 
     /// Closes the file, as dropping does, and tells of any error in writing it.
@@ -55,7 +66,7 @@ impl Drop for Trace {
 }
 
 impl Spans {
-    fn write(&self, write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) {
+    fn write(&self, write: impl FnOnce(&mut BufWriter<AtomicFile>) -> io::Result<()>) {
         let mut state = lock(&self.out);
         if let Some(Ok(out)) = &mut *state
             && let Err(error) = write(out)

@@ -4,7 +4,7 @@ use std::{path::PathBuf, time::Instant};
 
 use clap::Args;
 use smpw::{
-    Duration, Ending,
+    Diagnostic, Duration, Ending,
     internal::{Job, Plan, Report, Restore, Start, Text},
     printable,
 };
@@ -76,6 +76,9 @@ impl Arguments {
     pub fn execute(self, console: &Console) -> smpw::Result<Status> {
         let interrupt = signals::install();
         let scenario = self.inputs.open(&self.sandboxes.apply(self.inputs.opener(console)?), console)?;
+        if !self.plot_only.is_empty() && self.plot.is_none() && scenario.plan().plot.is_none() {
+            return Err(Diagnostic::error("--plot-only needs a plot").with_help("name its file with --plot").into());
+        }
         let plan = scenario.plan().clone().overlaid(self.into_plan());
         let job = Job::new(&scenario, &plan)?;
         console.findings(job.simulation().warnings());
@@ -128,9 +131,11 @@ fn summarise(report: &Report, seconds: f64) -> Status {
             if report.rows > 0 { format!("recorded {} and ", counted(report.rows, "row")) } else { String::new() };
         tracing::info!("{rows}wrote {}", files.join(", "));
     }
+    report.unstored.iter().for_each(|cause| tracing::error!("{}", printable(cause)));
     match report.ending {
         Ending::Interrupted => Status::Interrupted,
         Ending::Aborted => Status::Fault,
+        _ if report.unstored.is_some() => Status::Fault,
         _ => Status::Success,
     }
 }

@@ -12,7 +12,11 @@ use std::{
 };
 
 use clap::Args;
-use smpw::{Campaign, CaseStatus, Duration, Results, Sweep, internal::Assignment, printable};
+use smpw::{
+    Campaign, CaseStatus, Duration, Results, Sweep,
+    internal::{Assignment, is_same_file},
+    printable,
+};
 
 use crate::{
     Status,
@@ -149,6 +153,13 @@ impl Arguments {
     }
 
     fn replay(&self, campaign: &Campaign, case: u64) -> smpw::Result<Status> {
+        let is_kept = |file: &&PathBuf| {
+            *file != Path::new("-") && self.plot.iter().chain([&self.out]).any(|kept| is_same_file(kept, file))
+        };
+        if let Some(file) = self.case_out.iter().chain(&self.case_plot).find(is_kept) {
+            let message = format!("cannot write `{}`: it is an output of the whole campaign", file.display());
+            return Err(smpw::Diagnostic::error(message).into());
+        }
         let row = campaign.run_case(case)?;
         results(|out| {
             campaign.columns().iter().zip(&row.cells).try_for_each(|(column, cell)| {

@@ -110,6 +110,12 @@ impl Simulator {
         self.st().faults.clone()
     }
 
+    /// Whether any sandbox is in quarantine.
+    #[doc(hidden)]
+    pub fn has_quarantine(&self) -> bool {
+        self.st().slots.iter().any(|slot| slot.status == Status::Faulted)
+    }
+
     /// Whether the sandbox that an object lives in has had a fault.
     pub fn is_quarantined(&self, object: ObjectId) -> Result<bool> {
         let state = self.st();

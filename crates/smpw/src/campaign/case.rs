@@ -161,7 +161,10 @@ impl Campaign {
         let mut summaries = summaries.0.into_iter();
         for output in &self.outputs {
             if output.statistic != Statistic::Final {
-                findings.outputs.push(summaries.next().and_then(Summary::value));
+                // Its samples end at the fault, and would pass for those of the whole run.
+                let field = simulation.find(&output.path);
+                let is_cut = field.is_ok_and(|field| simulation.simulator().is_quarantined(field).unwrap_or(false));
+                findings.outputs.push(summaries.next().and_then(Summary::value).filter(|_| !is_cut));
                 continue;
             }
             match simulation.get(&output.path) {

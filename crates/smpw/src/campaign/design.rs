@@ -52,8 +52,10 @@ fn linspace(arguments: &str) -> Option<impl Iterator<Item = f64> + use<>> {
     let [first, last, count] = numbers(arguments)?[..] else { return None };
     let step = move |index: u32| {
         let exact = first + (last - first) * f64::from(index) / (count - 1.0);
-        // With 15 digits, steps of a tenth give 0.3 and not 0.30000000000000004.
-        let rounded = format!("{exact:.14e}").parse().unwrap_or(exact);
+        // With 15 digits, steps of a tenth give 0.3 and not 0.30000000000000004. Near zero, some have cancelled.
+        let cancelled = (first.abs().log10().floor() - exact.abs().log10().floor()).max(0.0) as usize;
+        let rounded =
+            14_usize.checked_sub(cancelled).map_or(0.0, |digits| format!("{exact:.digits$e}").parse().unwrap_or(exact));
         [(0.0, first), (count - 1.0, last)].iter().find(|end| end.0 == f64::from(index)).map_or(rounded, |end| end.1)
     };
     ((2.0..=MAX_STEPS).contains(&count) && count.fract() == 0.0).then(|| (0..count as u32).map(step))

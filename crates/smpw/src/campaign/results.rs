@@ -10,7 +10,7 @@ use smpw_smdl::Diagnostic;
 
 use super::{Campaign, CaseStatus, Row, journal::Journal};
 use crate::{
-    Column, Error, Plan, Result,
+    Column, Plan, Result,
     output::AtomicFile,
     plan::has_extension,
     record::{draw_spread, write_table},
@@ -53,11 +53,7 @@ impl Results {
         Plan::check_formats(out, plot)?;
         let is_file = |name: &&Path| *name != Path::new("-");
         for file in out.filter(is_file).into_iter().chain(plot) {
-            let is_same =
-                |name: &str| file.canonicalize().is_ok_and(|it| Path::new(name).canonicalize().ok() == Some(it));
-            if campaign.scenario.has_read(file) || campaign.terms.cases.as_ref().is_some_and(|it| is_same(it.name())) {
-                return Err(Error::file("write", file)("it is an input of this campaign"));
-            }
+            campaign.check_output(file)?;
             // A long campaign must not end in finding that its files cannot be written.
             AtomicFile::create(file)?;
         }

@@ -40,6 +40,10 @@ impl Sheet {
 
     pub fn parse(source: &Source) -> Result<Self> {
         let (start, delimiter) = dialect(source.text());
+        if let Some(at) = runaway_quote(&source.text().as_bytes()[start..], delimiter) {
+            let error = source.place(start + at..start + at + 1).error("this quote is not closed at the end of a cell");
+            return Err(error.with_help("close it; a quote within quotes is written twice").into());
+        }
         let is_remark = |cells: &Vec<Text>| cells[0].starts_with('#') && cells[1..].iter().all(|cell| cell.is_empty());
         let mut records = records(source, start, delimiter).skip_while(is_remark);
         let whole = || source.place(0..0);
@@ -132,6 +136,25 @@ fn dialect(text: &str) -> (usize, u8) {
 fn separator(line: &str) -> Option<u8> {
     let unquoted: String = line.split('"').step_by(2).collect();
     SEPARATORS.into_iter().find(|mark| unquoted.contains(*mark)).map(|mark| mark as u8)
+}
+
+/// The place of an opening quote that would swallow the rows after it, which the CSV reader allows.
+fn runaway_quote(text: &[u8], delimiter: u8) -> Option<usize> {
+    let ends_cell = |byte: &u8| [delimiter, b'\r', b'\n'].contains(byte);
+    let mut at = 0;
+    while let Some(byte) = text.get(at) {
+        let opening = at;
+        while *byte == b'"' && text.get(at) == Some(&b'"') {
+            let Some(length) = text[at + 1..].iter().position(|byte| *byte == b'"') else { return Some(opening) };
+            at += length + 2;
+        }
+        let end = text[at..].iter().position(ends_cell).map_or(text.len(), |length| at + length);
+        if !text[at..end].trim_ascii().is_empty() && text[opening..at].iter().any(|byte| b"\r\n".contains(byte)) {
+            return Some(opening);
+        }
+        at = end + 1;
+    }
+    None
 }
 
 /// The rows that are not blank, with the place of each cell.

@@ -171,6 +171,8 @@ impl Opener {
         lock(&shared.parsed).iter().for_each(|documents| findings.extend(validate(documents)));
         if buildable {
             let scenario = Scenario(Arc::new(shared));
+            #[cfg(not(target_family = "wasm"))]
+            findings.extend(crate::job::check(&scenario));
             let built = scenario.build().and_then(|simulation| {
                 findings.extend(simulation.warnings().iter().cloned());
                 scenario.plan().apply(&simulation).map(drop)
