@@ -58,6 +58,9 @@ export async function loadOn(
   const { onLog, onStatus, ...settings } = options;
   const connection = new Connection(platform.start(), { onLog, onStatus });
   try {
+    if (Array.isArray(settings.trust) && settings.trust.some((key) => /^.*\.pub$/.test(key))) {
+      throw new SmpError("error: `trust` takes the text of each key, and not the name of its file", "input");
+    }
     const list = typeof inputs === "object" && inputs !== null && Symbol.iterator in inputs ? [...inputs] : [inputs];
     const found = await Promise.all(list.map((input) => read(platform, input)));
     const files = found.flatMap(({ files }) => files);

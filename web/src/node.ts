@@ -1,7 +1,7 @@
 /** The package's entry point in Node. It exports what `browser.ts` does. */
 
 import { readdir, readFile, realpath, stat } from "node:fs/promises";
-import { join, sep } from "node:path";
+import { basename, dirname, join, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Worker } from "node:worker_threads";
 
@@ -57,5 +57,7 @@ async function read(location: string | URL): Promise<Found> {
 }
 
 export function load(inputs: Input | Iterable<Input>, options: LoadOptions = {}): Promise<Simulation> {
-  return loadOn({ start, read }, inputs, options);
+  // By itself, a smpw.toml stands for its folder.
+  const isManifest = typeof inputs === "string" && basename(inputs) === "smpw.toml";
+  return loadOn({ start, read }, isManifest ? dirname(inputs) : inputs, options);
 }

@@ -116,6 +116,18 @@ test("a dropped key is trusted, and shuts out what it has not signed", async (t)
   await shows(user.alert, /blocks\.wasm.*sign/s);
 });
 
+test("an edited file takes its place in a scenario that came with the site", async (t) => {
+  const user = await visit(t, "?scenario=satellite");
+  await user.sees("/Sat/Battery.capacity", "20");
+  const plan = readFileSync(join(SATELLITE, "smpw.toml"), "utf8");
+  for (const capacity of ["33", "44"]) {
+    await user.open({ "smpw.toml": `${plan}\n[run.set]\n"/Sat/Battery.capacity" = ${capacity}\n` });
+    await user.sees("/Sat/Battery.capacity", capacity);
+  }
+  await user.press("Copy link");
+  await shows(user.alert, /only this browser has/);
+});
+
 test("an error in XML shows its file and line, and the mended file takes its place", async (t) => {
   const user = await visit(t);
   const wrong = assembly(model("First", "blocks::Affine"), link("Field", "First.why", "First.u"));

@@ -131,6 +131,10 @@ test("a folder is read through its links, and what is given beside it is opened 
   await both.run("10s");
   assert.equal(await both.get("/Rig/Counter.count"), 11);
   both.close();
+  const alone = await load(join(folder, "smpw.toml"));
+  assert.equal(await alone.get("/Rig/Counter.count"), 0);
+  alone.close();
+  await assert.rejects(load(folder, { trust: ["me.pub"] }), /the text of each key/);
 });
 
 afresh("a run that is under way takes on a recording, and a reset ends it", async () => {

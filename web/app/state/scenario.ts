@@ -11,8 +11,8 @@ export interface ScenarioFile {
 }
 
 export interface Scenario {
-  /** The site's own, the example, or the user's files, to which no link can lead. */
-  origin: "site" | "satellite" | "user";
+  /** The site's own, the example, one of those with files replaced, or the user's files. Links lead to the first two. */
+  origin: "site" | "satellite" | "edited" | "user";
   files: ScenarioFile[];
   options: Pick<LoadOptions, "inputs" | "include" | "trust">;
 }
@@ -69,16 +69,21 @@ export function userScenario(files: ScenarioFile[]): Scenario {
 
 /**
  * Adds files to the user's earlier ones. A file replaces that of its name, and a loose one also the only one that has
- * its name in some folder. A folder with a `smpw.toml` is a whole scenario, so it replaces everything.
+ * its name in some folder. A folder with a `smpw.toml` is a whole scenario, so it replaces everything. So do files that
+ * are dropped on a site's scenario, unless each has a namesake in it.
  */
 export function withFiles(earlier: Scenario | undefined, added: ScenarioFile[]): Scenario {
-  const afresh = earlier?.origin !== "user" || added.some((file) => file.incidental && isPlan(file));
-  const kept = afresh ? [] : earlier.files;
-  const files = new Map(kept.map((file) => [file.name, file]));
+  const namesakeOf = (file: ScenarioFile): string | undefined => {
+    const [one, another] = file.incidental ? [] : (earlier?.files ?? []).filter((old) => leaf(old.name) === file.name);
+    return another ? undefined : one?.name;
+  };
+  const isEdit = earlier !== undefined && earlier.origin !== "user" && added.every(namesakeOf);
+  const addsUp = earlier?.origin === "user" && !added.some((file) => file.incidental && isPlan(file));
+  if (!isEdit && !addsUp) return userScenario(added);
+  const files = new Map(earlier.files.map((file) => [file.name, file]));
   for (const file of added) {
-    const [namesake, another] = file.incidental ? [] : kept.filter((old) => leaf(old.name) === file.name);
-    const name = namesake && !another ? namesake.name : file.name;
+    const name = namesakeOf(file) ?? file.name;
     files.set(name, { ...file, name });
   }
-  return userScenario([...files.values()]);
+  return isEdit ? { ...earlier, origin: "edited", files: [...files.values()] } : userScenario([...files.values()]);
 }

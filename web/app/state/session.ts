@@ -187,7 +187,7 @@ export class Session {
   }
 
   private link(also: string[]): string {
-    if (this.origin === "user") {
+    if (this.origin === "user" || this.origin === "edited") {
       throw new Error(
         "A link cannot lead to files that only this browser has. `smpw web INPUT... --out DIR` makes a site of them.",
       );

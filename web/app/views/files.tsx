@@ -43,7 +43,7 @@ export function Files({ shell, scenario, deliveries }: Props): VNode {
         <p class="footnote">
           {scenario.origin === "user"
             ? "Files that you drop are added to these, and the simulation starts again."
-            : "These files came with the site. Files that you drop take their place."}
+            : "These files came with the site. Drop an edited one to replace it. Other files start afresh."}
         </p>
       </div>
     </>
