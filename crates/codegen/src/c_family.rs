@@ -41,7 +41,7 @@ fn create_package(language: &str, folder: &mut Folder, sources: &[&str]) -> Resu
 /// The language that the manifest in a folder names, if there is a manifest.
 pub(crate) fn language_of(folder: &Folder) -> Option<&'static str> {
     // What is wrong with a manifest is for the build to report.
-    let manifest = folder.read(MANIFEST).ok().flatten().and_then(|text| text.parse::<toml::Table>().ok());
+    let manifest = smpw_toolchain::manifest_text(folder.path()).ok().and_then(|text| text.parse::<toml::Table>().ok());
     let named = manifest.as_ref().and_then(|it| it.get("package")?.get("language")?.as_str());
     let known =
         [Dialect::C.name(), crate::python::Python.name(), Speeds.name()].into_iter().find(|name| Some(*name) == named);

@@ -95,6 +95,10 @@ impl Folder {
         self.path.join(name).symlink_metadata().is_ok()
     }
 
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// The text of a file, if it is there.
     pub fn read(&self, name: &str) -> Result<Option<String>> {
         match fs::read_to_string(self.path.join(name)) {

@@ -44,6 +44,19 @@ impl Component {
         Ok(Self { name: name.to_owned(), bytes })
     }
 
+    /// Adds the custom section from which `smpw inspect` takes a package's name and version.
+    pub(crate) fn stating(mut self, version: &str) -> Self {
+        const SECTION: &str = "smpw-package";
+        let line = format!("package\t{}\t{}\n", self.name, version.replace(char::is_control, " "));
+        let size = 1 + SECTION.len() + line.len();
+        // The id of a custom section, and its size in LEB128, which may be padded to five bytes.
+        self.bytes.push(0);
+        self.bytes.extend((0..5).map(|group| (size >> (7 * group)) as u8 & 0x7f | u8::from(group < 4) << 7));
+        self.bytes.push(SECTION.len() as u8);
+        self.bytes.extend(SECTION.bytes().chain(line.bytes()));
+        self
+    }
+
     /// Writes it atomically, and makes the folder if need be. A file with the same content is left alone.
     pub fn write(&self, path: &Path) -> Result<()> {
         write(path, &self.bytes)

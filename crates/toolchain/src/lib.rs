@@ -19,7 +19,7 @@ mod system;
 pub use clang::Clang;
 pub use component::{Component, write};
 pub use error::{Error, Result};
-pub use manifest::MANIFEST;
+pub use manifest::{MANIFEST, manifest_text};
 pub use python::Python;
 pub use rust::Rust;
 pub use system::{apt_install, run};

@@ -69,11 +69,19 @@ pub(crate) fn is_cpp(file: &Path) -> Option<bool> {
     }
 }
 
+/// The text of the manifest in a folder: in the encoding that its BOM names, or in UTF-8, or else in Windows-1252.
+pub fn manifest_text(folder: &Path) -> Result<String> {
+    let file = folder.join(MANIFEST);
+    let bytes = fs::read(&file).map_err(Error::at(&file))?;
+    let encoding = if str::from_utf8(&bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
+    Ok(encoding.decode(&bytes).0.into_owned())
+}
+
 impl Manifest {
     /// Reads that of the package in a folder.
     pub fn read(folder: &Path) -> Result<Self> {
         let file = folder.join(MANIFEST);
-        let text = fs::read_to_string(&file).map_err(Error::at(&file))?;
+        let text = manifest_text(folder)?;
         let invalid = |error: toml::de::Error| Error::file(&file, error.to_string().trim_end());
         let version = text.parse::<toml::Table>().map_err(invalid)?.get("version").and_then(toml::Value::as_integer);
         if version != Some(VERSION) {

@@ -58,7 +58,8 @@ impl Python {
             let account = said.split_once("<smpw>").and_then(|(_, rest)| rest.split_once("</smpw>"));
             account.map_or(error, |(account, _)| Error::file(folder, account))
         })?;
-        Ok(Component { name: manifest.package.name, bytes: fs::read(&out).map_err(Error::at(&out))? })
+        let component = Component { name: manifest.package.name, bytes: fs::read(&out).map_err(Error::at(&out))? };
+        Ok(component.stating(&manifest.package.version))
     }
 }
 

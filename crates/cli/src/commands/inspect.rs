@@ -182,6 +182,9 @@ fn write_package(out: &mut dyn Write, package: &PackageEntry, with_features: boo
             facts.push([label.into(), format!("{}: {}", family[0].0, interfaces.join(", "))]);
         }
     }
+    if package.models.is_empty() {
+        facts.push(["models".into(), "none is listed; with --load, its code is asked".into()]);
+    }
     write_table(out, "  ", facts.into_iter())?;
     let row = |model: &ModelEntry| [format!("model {}", model.name), model.uuid.clone(), cut(&model.description)];
     if !with_features || package.models.iter().all(|model| model.features.is_empty()) {

@@ -78,7 +78,7 @@ impl Clang {
         // A function whose parameters are not those of the catalogue is otherwise a warning, and traps when called.
         link.args(manifest.is_hosted().then_some("-Wl,--fatal-warnings"));
         output(link.current_dir(folder).arg("-o").arg(&module)).map_err(|_| Error::file(folder, "it does not link"))?;
-        Component::wrap(name, &module)
+        Ok(Component::wrap(name, &module)?.stating(&manifest.package.version))
     }
 
     /// Unpacks and compiles the SDK, unless that has been done, and gives its objects.
