@@ -62,10 +62,15 @@ fn the_sources_of_a_package_stay_with_its_supplier() {
     let folder = packed(PLAN);
     for language in ["rust", "c", "cpp", "python"] {
         folder.smpw(&format!("new rig/{language} --lang {language}")).ok();
-        folder.write(&format!("rig/{language}/legacy/cell.cpp"), "");
+        for name in ["cell.cpp", "cell.CPP", "cell.tpp", "cell.h~", "cell.h.bak", "cell.pyc"] {
+            folder.write(&format!("rig/{language}/legacy/{name}"), "");
+        }
+    }
+    for made in ["build/CMakeCache.txt", "build/notes", "out/a.csv", "site/scenario/scenario.json", "site/jco.wasm"] {
+        folder.write(&format!("rig/{made}"), "");
     }
     folder.write("rig/tools/plot.py", "");
-    folder.smpw("pack rig --out rig.smpb").ok();
+    folder.smpw("pack rig --out rig.smpb").ends(0, &["packed ", "tools/plot.py"]);
     let listed = tool(&folder, "unzip -Z1 rig.smpb", "").ok();
     let is_for_running = |name: &&str| [".smp", ".wasm", "smpw.toml", "SMP.MF"].iter().any(|part| name.contains(part));
     assert_eq!(listed.lines().filter(|name| !is_for_running(name)).collect::<Vec<_>>(), ["tools/plot.py"]);
@@ -292,4 +297,14 @@ fn packing_and_describing_replace_no_other_file() {
     folder.write("mine/blocks.smpcat", "mine");
     folder.smpw("inspect rig --catalogue --out mine").ends(1, &["with other contents"]);
     assert_eq!(folder.read("mine/blocks.smpcat"), "mine");
+}
+
+#[test]
+fn a_bundle_whose_scenario_lacks_a_file_is_packed_with_a_warning() {
+    let folder = packed(PLAN);
+    assert!(!folder.smpw("pack rig --out rig.smpb").stderr.contains("warning"));
+    folder.write("rig/code/blocks.wasm", bytes(&folder, "rig/blocks.wasm"));
+    fs::remove_file(folder.path("rig/blocks.wasm")).unwrap();
+    folder.smpw("pack rig --out rig.smpb").ends(0, &["own scenario does not open: there is no"]);
+    folder.smpw("run rig.smpb").ends(1, &["code/blocks.wasm`?"]);
 }

@@ -86,3 +86,22 @@ fn cmake_builds_a_package() {
     assert_eq!(folder.smpw("run p").ok(), "/Counter.count = 40\n");
     assert!(String::from_utf8_lossy(&fs::read(folder.path("p/p.wasm")).unwrap()).contains(r#"a "b"; c\d"#));
 }
+
+#[test]
+fn a_package_states_its_name_and_is_noticed_to_be_stale() {
+    let folder = Folder::new();
+    folder.smpw("new p --lang c").ok();
+    // As PowerShell saves it.
+    let manifest = format!("\u{feff}{}", folder.read("p/smpw-package.toml").replace("0.1.0", "1.2.3"));
+    folder.write("p/smpw-package.toml", manifest.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    folder.smpw("build p").ok();
+    assert!(folder.smpw("inspect p/p.wasm").ok().starts_with("package p 1.2.3\n"));
+
+    let warning = "has changed since its package was built";
+    assert!(!folder.smpw("run p").ends(0, &[]).stderr.contains(warning));
+    let package = fs::File::options().write(true).open(folder.path("p/p.wasm")).unwrap();
+    package.set_modified(std::time::UNIX_EPOCH).unwrap();
+    for line in ["run p", "pack p --out p.smpb"] {
+        folder.smpw(line).ends(0, &[warning]);
+    }
+}

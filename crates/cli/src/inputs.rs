@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use smpw::{Opener, Scenario, bundle::Trust};
+use smpw::{Diagnostics, Opener, Scenario, bundle::Trust, internal::unbuilt_change};
 
 use crate::console::Console;
 
@@ -28,6 +28,9 @@ impl Inputs {
 
     /// Opens the scenario, and shows its warnings.
     pub fn open(&self, opener: &Opener, console: &Console) -> smpw::Result<Scenario> {
+        let mut stale = Diagnostics::new();
+        stale.extend(self.files.iter().filter_map(|input| unbuilt_change(input)));
+        console.findings(&stale);
         opener.open(&self.files).inspect(|scenario| console.findings(scenario.warnings()))
     }
 }

@@ -9,6 +9,8 @@ mod keys;
 mod pack;
 #[cfg(not(target_family = "wasm"))]
 mod signing;
+#[cfg(not(target_family = "wasm"))]
+pub(crate) mod sources;
 
 use std::path::{Path, PathBuf};
 

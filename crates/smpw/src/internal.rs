@@ -4,9 +4,12 @@
 pub use smpw_kernel::{Activity, Breakpoint, Native, backend::Transition};
 pub use smpw_smdl::Text;
 
-#[cfg(not(target_family = "wasm"))]
-pub use crate::job::{Job, Report};
 use crate::{Opener, Result, Scenario};
+#[cfg(not(target_family = "wasm"))]
+pub use crate::{
+    bundle::sources::unbuilt_change,
+    job::{Job, Report},
+};
 pub use crate::{
     inventory::{
         BundleEntry, ComponentEntry, EventEntry, FEATURES, FeatureEntry, Inventory, LinkEntry, ModelEntry,

@@ -96,7 +96,8 @@ impl FromStr for Duration {
                 "m" | "min" => Ok(60 * SECOND),
                 "h" => Ok(3_600 * SECOND),
                 "d" => Ok(DAY),
-                _ => Err("needs a unit: ns, us, ms, s, min, h or d"),
+                "" => Err("needs a unit: ns, us, ms, s, min, h or d"),
+                _ => Err("is no duration: it takes plain numbers, each with the unit ns, us, ms, s, min, h or d"),
             }),
         };
         nanos

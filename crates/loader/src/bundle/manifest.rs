@@ -177,7 +177,8 @@ impl Manifest {
         let mut text = String::new();
         for (key, value) in fixed.into_iter().chain(own) {
             if !value.is_ascii() {
-                return Err(Error::new(format_args!("the value of `{key}` is not ASCII (D.2.1b): {value}")));
+                let help = "the standard allows no other letters, so write `ü` as `ue` and the like";
+                return Err(Error::new(format_args!("the value of `{key}` is not ASCII (D.2.1b): {value}; {help}")));
             }
             let line = format!("{key}: {value}");
             let (first, mut rest) = line.split_at(line.len().min(LINE));

@@ -1,5 +1,6 @@
 """Many runs of one scenario with different values."""
 
+import os
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -44,7 +45,7 @@ class Campaign:
         design = {
             "duration": time_text(duration),
             "grid": list((grid or {}).items()),
-            "cases": cases,
+            "cases": None if cases is None else os.fspath(cases),
             "random": list((random or {}).items()),
             "samples": whole("samples", samples),
             "seed": whole("seed", seed),

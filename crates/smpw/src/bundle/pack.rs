@@ -9,16 +9,20 @@ use std::{
 use smpw_loader::bundle::{self, MANIFEST, MAX_ENTRIES, Manifest};
 use smpw_smdl::{Diagnostic, Diagnostics, limits};
 
-use super::{DETACHED, PACKAGE_MANIFESTS, keys::is_secret_key, read};
-use crate::{Error, Opener, PackageEntry, Result, write_atomically};
+use super::{
+    DETACHED,
+    keys::is_secret_key,
+    read,
+    sources::{is_output, is_package, is_source, unbuilt_change},
+};
+use crate::{Error, Opener, PackageEntry, Result, printable, write_atomically};
 
 const TEMPLATE: &str = "write one with the lines `Bundle-ManifestVersion: 2`, `Bundle-SymbolicName: com.example.power`, \
                         `Bundle-Version: 1.0.0`, `Bundle-Name: …`, `Bundle-Description: …`, `Bundle-Vendor: …` and \
                         `Bundle-Copyright: …`";
 
-/// What `smpw build` reads: by the ends of names, and by whole names.
-const SOURCE_KINDS: [&str; 12] = ["c", "cc", "cmake", "cpp", "cxx", "h", "hh", "hpp", "hxx", "inl", "py", "rs"];
-const SOURCE_FILES: [&str; 4] = ["CMakeLists.txt", "Cargo.lock", "pyrightconfig.json", "smpw-features.txt"];
+/// The most files that are named in the log.
+const LISTED: usize = 40;
 
 type Files = BTreeMap<String, Vec<u8>>;
 
@@ -35,6 +39,7 @@ pub fn pack(folder: &Path, out: &Path) -> Result<Diagnostics> {
     let (manifest, lacking) = Manifest::read(&folder.join(MANIFEST).to_string_lossy(), &manifest)?;
     let mut warnings = Diagnostics::new();
     warnings.extend(lacking);
+    warnings.extend(unbuilt_change(folder));
 
     let packages: Vec<_> = files.iter().filter(|(_, bytes)| bytes.starts_with(b"\0asm")).collect();
     for (name, bytes) in &packages {
@@ -54,13 +59,19 @@ pub fn pack(folder: &Path, out: &Path) -> Result<Diagnostics> {
             })),
         }
     }
-    write_atomically(out, &bundle::pack(&manifest, files.iter().map(|(name, bytes)| (&**name, &**bytes)))?)?;
+    let archive = bundle::pack(&manifest, files.iter().map(|(name, bytes)| (&**name, &**bytes)))?;
+    write_atomically(out, &archive)?;
+    let names: Vec<_> = files.keys().take(LISTED).map(|name| printable(name)).collect();
+    let more = if files.len() > LISTED { ", and more that `smpw inspect` lists" } else { "" };
+    tracing::info!("packed {}{more}", names.join(", "));
+    if files.contains_key("smpw.toml")
+        && let Err(error) = Opener::new().open_bytes([(out.to_string_lossy(), archive)])
+    {
+        warnings.extend(error.into_findings().into_iter().filter(Diagnostic::is_error).map(|finding| {
+            Diagnostic::warning(format_args!("the bundle's own scenario does not open: {}", finding.message))
+        }));
+    }
     Ok(warnings)
-}
-
-fn is_source(name: &str) -> bool {
-    let kind = name.rsplit_once('.').unwrap_or_default().1;
-    SOURCE_KINDS.contains(&kind) || SOURCE_FILES.contains(&name) || PACKAGE_MANIFESTS.contains(&name)
 }
 
 /// The files below a folder, but for hidden ones, build output, earlier bundles and the sources of model packages.
@@ -68,7 +79,7 @@ fn gather(folder: &Path, out: &Path) -> Result<Files> {
     let (mut files, mut count, mut size, out) = (Files::new(), 0, 0, fs::canonicalize(out).ok());
     let mut folders: Vec<(PathBuf, String, bool)> = vec![(folder.to_owned(), String::new(), false)];
     while let Some((current, prefix, in_package)) = folders.pop() {
-        let in_package = in_package || PACKAGE_MANIFESTS.iter().any(|name| current.join(name).is_file());
+        let in_package = in_package || is_package(&current);
         for entry in fs::read_dir(&current).map_err(Error::file("read the folder", &current))? {
             let entry = entry.map_err(Error::file("read the folder", &current))?;
             let path = entry.path();
@@ -78,8 +89,8 @@ fn gather(folder: &Path, out: &Path) -> Result<Files> {
             let signed = name.strip_suffix(DETACHED).unwrap_or(&name);
             let is_bundle =
                 signed.ends_with(".smpb") || (out.is_some() && fs::canonicalize(current.join(signed)).ok() == out);
-            let is_private = in_package && (is_source(&name) || ["src", "__pycache__"].contains(&name.as_str()));
-            if name.starts_with('.') || is_bundle || is_private || (kind.is_dir() && name == "target") {
+            let is_private = in_package && is_source(&name);
+            if name.starts_with('.') || is_bundle || is_private || (kind.is_dir() && is_output(&path)) {
                 continue;
             }
             count += 1;

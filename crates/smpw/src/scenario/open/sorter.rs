@@ -189,8 +189,12 @@ impl Sorter {
         let Some(bundle) = self.sources.bundles.iter().find(same) else { return Ok(()) };
         let name = input.with(format!("{}{}", bundle.name(), &input[archive.len()..]));
         let bytes = Files::read(bundle, &name).map_err(|_| {
-            let names = bundle.entries().map(|(entry, _)| file_name(&entry).to_owned());
-            input.error(format_args!("there is no `{input}` in the bundle")).suggest(file_name(input), names)
+            let error = input.error(format_args!("there is no `{input}` in the bundle"));
+            let entries = || bundle.entries().map(|(entry, _)| entry);
+            match entries().find(|entry| file_name(entry) == file_name(input)) {
+                Some(elsewhere) => error.with_help(format_args!("did you mean `{elsewhere}`?")),
+                None => error.suggest(file_name(input), entries().map(|entry| file_name(&entry).to_owned())),
+            }
         })?;
         match Content::of(&name, &bytes) {
             // It has come with its bundle.
