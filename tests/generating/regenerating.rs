@@ -98,3 +98,61 @@ fn a_file_that_cannot_be_parsed_stops_everything() {
     folder.smpw("new plant --from c.smpcat").ends(1, &["tank.rs:2:16", "not valid Rust"]);
     assert_eq!(folder.read("plant/src/generated.rs"), before);
 }
+
+#[test]
+fn changes_that_would_still_compile_are_reported() {
+    let divide = |first, second| operation("Div", &[(first, "in", "Smp.Float64"), (second, "in", "Smp.Float64")]);
+    let row = |size| [ty("Types:Array", &format!("Row Size=\"{size}\""), &[link("ItemType", "Smp.Float64")])];
+    let (time, sink) = (field("t", "Smp.Float64"), feature("EventSink", "reset", "Event", ""));
+    let types = |size| [&row(size)[..], &[ty("Catalogue:EventType", "Event", &[])]].concat();
+    let folder = generated(&[time.clone(), divide("num", "den"), sink.clone()], &types(4));
+    describe(&folder, &[field("T", "Smp.Float64"), time, divide("den", "num"), entry_point("Reset"), sink], &types(2));
+    let said = [
+        "member `plant::Tank::t` has changed from `t` to `t_2`",
+        "event sink `plant::Tank::reset` has changed from `reset` to `reset_2`",
+        "`plant::Tank::Div` has changed from `num, den` to `den, num`",
+        "`plant::Row` has changed from `Float64[4]` to `Float64[2]`",
+    ];
+    folder.smpw("new plant --from c.smpcat").ends(0, &said);
+}
+
+#[test]
+fn a_new_base_says_what_it_needs_of_the_users_code() {
+    let heater = |children: &[String]| [ty("Catalogue:Model", "Heater", children)];
+    let gain = |access| feature("Property", &format!("Gain Access=\"{access}\""), "Smp.Float64", "");
+    let folder = generated(&[entry_point("Fill"), gain("readOnly")], &heater(&[]));
+    folder.smpw("new py --lang python --from c.smpcat").ok();
+    describe(&folder, &[entry_point("Fill"), gain("readWrite")], &heater(&[link("Base", "Tank")]));
+    let changed = "`plant::Heater` has changed from nothing to `plant::Tank`";
+    folder.smpw("new plant --from c.smpcat").ends(0, &[changed, "a model now derives from `Tank`", "`fill`"]);
+    folder.smpw("new py --from c.smpcat").ends(0, &[changed, "Tank` to the bases of `Heater`", "stubs for `Gain`"]);
+    folder.smpw("new py --from c.smpcat").ok();
+    assert_eq!(folder.read("py/src/models/plant_tank.py").matches("@Gain.setter").count(), 1);
+}
+
+#[test]
+fn names_of_macros_build_and_a_result_may_have_the_catalogues_name() {
+    let add = operation("Add", &[("a", "in", "Smp.Int32"), ("sum", "return", "Smp.Int32")]);
+    let folder = Folder::new();
+    describe(&folder, &[add, field("M_PI", "Smp.Float64"), field("INT16_MAX", "Smp.Int32")], &[]);
+    folder.smpw("new p --lang cpp --from c.smpcat").ok();
+    folder.smpw("build p").ok();
+    let check = |name: &str, expected| {
+        let given =
+            |name, number| format!("<Parameter Parameter=\"{name}\">{}</Parameter>", value("Value", "Int32", number));
+        let call = format!(
+            "<Invocation xsi:type=\"Assembly:OperationCall\" Operation=\"Add\">{}{}</Invocation>",
+            given("a", "1"),
+            given(name, expected)
+        );
+        folder.write(
+            "a.smpasb",
+            assembly("a", &format!("<Model Name=\"T\" Implementation=\"plant::Tank\">{call}</Model>")),
+        );
+        folder.smpw("run p/p.wasm a.smpasb --print /T.M_PI")
+    };
+    // The stub gives 0.
+    assert_eq!(check("sum", "0").ends(0, &["`sum` is taken for the result"]).stdout, "/T.M_PI = 0\n");
+    check("sum", "1").ends(1, &[]);
+    check("reslt", "0").ends(1, &["has no parameter `reslt`"]);
+}

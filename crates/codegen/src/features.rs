@@ -2,13 +2,16 @@
 
 use std::collections::{HashMap, HashSet};
 
-use smpw_types::Direction;
+use smpw_types::{Direction, printable};
 
-use crate::plan::{About, Operation, Plan, Property, Shape, Ty};
+use crate::plan::{About, Identity, Operation, Plan, Property, Shape, Ty};
 use crate::{Folder, Result, error};
 
 pub(crate) const FILE: &str = "smpw-features.txt";
 const VERSION: &str = "version 1";
+
+/// In the kind of a line that gives a detail of another, such as `base of the model`.
+const DETAIL: &str = " of the ";
 
 /// One line each: the kind, the qualified name and the signature, with tabs between them.
 struct List<'p> {
@@ -36,6 +39,12 @@ impl List<'_> {
         self.text.push('\n');
     }
 
+    /// A detail of the present owner.
+    fn detail(&mut self, kind: &str, signature: &str) {
+        self.text += format!("{kind}\t{}\t{signature}", self.owner).trim_end();
+        self.text.push('\n');
+    }
+
     fn typed<'a>(&mut self, kind: &str, features: impl Iterator<Item = (&'a About, Option<Ty>)>) {
         for (about, ty) in features {
             self.feature(kind, &about.name, &ty.map(|ty| self.ty(ty)).unwrap_or_default());
@@ -51,6 +60,8 @@ impl List<'_> {
             let result = operation.result.map(|ty| format!(" -> {}", self.ty(ty))).unwrap_or_default();
             let signature = format!("({}){result}", parameters.collect::<Vec<_>>().join(", "));
             self.feature("operation", &operation.about.name, &signature);
+            let names: Vec<_> = operation.parameters.iter().map(|parameter| &*parameter.name).collect();
+            self.feature("parameter list of the operation", &operation.about.name, &names.join(", "));
         }
         for Property { about, ty, access, attached, .. } in properties {
             let attached = if attached.is_some() { ", with an attached field" } else { "" };
@@ -59,6 +70,7 @@ impl List<'_> {
     }
 
     fn of(plan: &Plan) -> String {
+        const SHAPE: &str = "shape of the type";
         let mut list = List { plan, text: format!("{VERSION}\n"), owner: String::new() };
         for value in &plan.values {
             list.owner("type", value.id.qualified());
@@ -68,7 +80,11 @@ impl List<'_> {
                     list.typed("field", structure.fields.iter().map(|it| (&it.about, Some(it.ty))));
                     list.typed("constant", structure.constants.iter().map(|it| (&it.about, Some(it.ty))));
                 }
-                _ => {}
+                Shape::Array { item, count, .. } => list.detail(SHAPE, &format!("{}[{count}]", list.ty(*item))),
+                Shape::String { length } => list.detail(SHAPE, &format!("text of {length} bytes")),
+                Shape::Integer { primitive, unit, .. } | Shape::Float { primitive, unit, .. } => {
+                    list.detail(SHAPE, &format!("{primitive} {}", printable(unit)));
+                }
             }
         }
         for interface in &plan.interfaces {
@@ -77,6 +93,8 @@ impl List<'_> {
         }
         for model in &plan.models {
             list.owner("model", model.id.qualified());
+            let base = model.bases.last().map(|base| plan.models[*base].id.qualified());
+            list.detail("base of the model", &base.unwrap_or_default());
             list.typed("constant", model.constants.iter().map(|it| (&it.about, Some(it.ty))));
             list.typed("field", model.fields.iter().map(|it| (&it.about, Some(it.ty))));
             list.typed("association", model.associations.iter().map(|it| (&it.about, Some(it.ty))));
@@ -99,9 +117,14 @@ fn rows(text: &str) -> impl Iterator<Item = ((&str, &str), &str)> {
     })
 }
 
+/// The line for what a feature is called in the user's code, where that depends on which other features there are.
+pub(crate) fn identifier(kind: &str, model: &Identity, feature: &str, identifier: &str) -> String {
+    format!("identifier{DETAIL}{kind}\t{}::{feature}\t{identifier}\n", model.qualified())
+}
+
 /// Writes the list of a plan, and warns of each difference that may concern the user's code.
 pub(crate) fn record(folder: &mut Folder, plan: &Plan) -> Result<()> {
-    let (old, new) = (folder.read(FILE)?.unwrap_or_default(), List::of(plan));
+    let (old, new) = (folder.read(FILE)?.unwrap_or_default(), List::of(plan) + &folder.identifiers);
     if old.lines().any(|line| line.starts_with("version ") && line != VERSION) {
         return Err(error(format_args!("`{}` is from a newer smpw, and this one reads {VERSION}", folder.shown(FILE))));
     }
@@ -109,6 +132,7 @@ pub(crate) fn record(folder: &mut Folder, plan: &Plan) -> Result<()> {
     for (key @ (kind, name), before) in rows(&old) {
         let shown = |signature: &str| if signature.is_empty() { "nothing".into() } else { format!("`{signature}`") };
         match now.get(&key) {
+            None if kind.contains(DETAIL) => {}
             None if name.rsplit_once("::").is_some_and(|(owner, _)| gone.contains(owner)) => {}
             None => {
                 gone.insert(name);

@@ -47,6 +47,8 @@ pub struct Folder {
     writes: Vec<(String, String)>,
     removals: Vec<String>,
     outcome: Outcome,
+    /// Lines that a language adds to the list of features.
+    pub(crate) identifiers: String,
 }
 
 fn checksum(text: &str) -> String {
@@ -72,6 +74,7 @@ impl Folder {
             writes: Vec::new(),
             removals: Vec::new(),
             outcome: Outcome::default(),
+            identifiers: String::new(),
         })
     }
 

@@ -64,6 +64,7 @@ impl Language for Rust {
         let code = format!("{LINTS}\n{}\n{}", items.code("use smpw_guest::Result;\n"), package(&spelling));
         folder.generate(GENERATED, "//", &indent(&code, 0))?;
         folder.generate("src/models.rs", "//", &indent(&format!("{MODEL_LINTS}\n{}", files.code("")), 0))?;
+        folder.identifiers = models.iter().zip(&plan.models).map(|(spelt, model)| spelt.identifiers(model)).collect();
         spelling.write_behaviour(&models, folder)
     }
 

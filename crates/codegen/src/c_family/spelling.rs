@@ -10,8 +10,10 @@ use crate::plan::{Assignment, Constant, Field, Identity, Plan, Shape, Step, Ty};
 
 /// Keywords that SMP allows as names, and what the libraries' headers define as macros or use without a namespace.
 const RESERVED: &str = "char8_t concept consteval constinit co_await co_return co_yield requires typeof typeof_unqual \
-    NULL EOF NAN INFINITY DOMAIN OVERFLOW UNDERFLOW BUFSIZ assert errno offsetof stdin stdout stderr unix linux \
+    DOMAIN OVERFLOW UNDERFLOW assert errno offsetof stdin stdout stderr unix linux \
     size_t int8_t int16_t int32_t int64_t uint8_t uint16_t uint32_t uint64_t std Smp Smpw Initialise Finalise";
+/// The constants that the common headers of the C library define as macros, as `clang -dM -E` lists them for WASI.
+const MACROS: &str = include_str!("macros.txt");
 /// What every component has in C++.
 const INHERITED: &str = "GetName GetDescription GetParent smpHandle Publish Configure Connect Disconnect GetState GetUuid \
     GetSimulator Invoke Store Restore RemoveLinks AddField AddEntryPoint AddEventSink AddEventSource AddReference \
@@ -66,7 +68,7 @@ pub(super) struct Spelling<'p> {
 
 /// A scope in which only what the language and its libraries have taken is.
 pub(super) fn scope() -> Scope {
-    Scope::without(RESERVED.split_whitespace())
+    Scope::without(RESERVED.split_whitespace().chain(MACROS.split_whitespace()))
 }
 
 /// Takes an identifier. The SDK's macros and functions start with its name, so none does.

@@ -17,6 +17,8 @@ const MISSING: &str = "raise NotImplementedError(\"this method has not been writ
 pub(super) struct Stub {
     pub name: String,
     pub code: String,
+    /// The end of that code, if it is a property's setter.
+    pub setter: Option<String>,
 }
 
 /// The attributes of a model's class, those of its bases among them.
@@ -81,7 +83,7 @@ impl Methods {
         let decorator = call(decorator, [text_argument("name", &about.name), view(about.view)]);
         self.code += &format!("\n    @{decorator}\n    def {name}{}:\n{doc}        {MISSING}\n", signature(""));
         let code = format!("\n    def {name}{}:\n{doc}        {stub}\n", signature("generated."));
-        self.stubs.push(Stub { name: name.into(), code });
+        self.stubs.push(Stub { name: name.into(), code, setter: None });
     }
 }
 
@@ -187,7 +189,8 @@ impl Spelling<'_> {
         } else {
             methods.code += &accessors(&mark, "", MISSING, MISSING);
             let code = accessors("", "generated.", &self.return_default(*ty), "pass");
-            methods.stubs.push(Stub { name: name.into(), code });
+            let setter = code.rfind(&format!("\n    @{name}.setter\n")).map(|at| code[at..].to_owned());
+            methods.stubs.push(Stub { name: name.into(), code, setter });
         }
     }
 

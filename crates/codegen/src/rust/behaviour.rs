@@ -100,6 +100,7 @@ impl Spelling<'_> {
         let inherited = |method: &Method| base.as_ref().and_then(|base| base.get(&method.key()).cloned());
 
         let (mut methods, mut functions, mut added) = (String::new(), String::new(), Vec::new());
+        let mut unshared = Vec::new();
         for method in wanted {
             let (identifier, key) = (&method.identifier, (name.clone(), method.identifier.clone()));
             let lacks_method = model.implemented && !defined.methods.contains(&key) && !elsewhere.contains(&key);
@@ -109,11 +110,21 @@ impl Spelling<'_> {
                 methods += &stub(method, "&mut self", "self", shared);
             }
             if let Some(access) = lacks_function {
+                unshared.extend((model.implemented && !lacks_method).then_some(&**identifier));
                 let used = if inherited(method).is_some() { "" } else { "_" };
                 functions +=
                     &stub(method, &format!("{used}model: &mut impl {}", access.path()), "model", inherited(method));
             }
             added.extend((lacks_method || lacks_function.is_some()).then(|| format!("`{identifier}`")));
+        }
+
+        if !unshared.is_empty() {
+            folder.warn(format!(
+                "a model now derives from `{name}`, and inherits the new functions of `{}`, not your methods; move the \
+                 code of `{}` into those, and call them from the methods",
+                folder.shown(&file),
+                unshared.join("`, `")
+            ));
         }
 
         let mut text = old.clone().unwrap_or_else(|| {

@@ -39,6 +39,16 @@ pub(super) struct Spelt<'p> {
     scope: Scope,
 }
 
+impl Spelt<'_> {
+    /// Its lines in the list of features. Names that differ only in case compete for one identifier.
+    pub(super) fn identifiers(&self, model: &Model) -> String {
+        let members = self.members.iter().map(|it| ("member".to_owned(), &it.about.name, &it.identifier));
+        let methods = self.methods.iter().map(|it| (it.kind.replace('_', " "), &it.about.name, &it.identifier));
+        let named = members.chain(methods).filter(|(_, name, _)| !name.is_empty());
+        named.map(|(kind, name, identifier)| crate::features::identifier(&kind, &model.id, name, identifier)).collect()
+    }
+}
+
 impl<'p> Spelling<'p> {
     pub(super) fn interface(&self, index: usize) -> String {
         let (interface, name) = (&self.plan.interfaces[index], &self.interfaces[index].name);

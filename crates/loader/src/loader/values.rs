@@ -193,7 +193,17 @@ impl Loader<'_> {
         for ParameterValue { parameter: name, value } in given {
             let returned = || parameters.iter().position(|known| known.direction == smpw_types::Direction::Return);
             let position = parameters.iter().position(|known| *name == known.name);
-            let read = match position.or_else(|| returned().filter(|_| name == "return")) {
+            // A catalogue gives the return parameter a name, which generated code does not publish.
+            let is_slip = || smpw_smdl::closest(name, parameters.iter().map(|known| &known.name)).is_some();
+            let position = position.or_else(|| {
+                let index = returned().filter(|_| name == "return" || !is_slip())?;
+                if name != "return" {
+                    let message = format!("`{name}` is taken for the result of {}", self.describe(object));
+                    self.report(name.warning(message).with_help("write `return` for that"));
+                }
+                Some(index)
+            });
+            let read = match position {
                 Some(index) if values[index].is_some() => {
                     self.refuse(name.error(format_args!("`{name}` is given twice")))
                 }
