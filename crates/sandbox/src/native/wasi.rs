@@ -10,9 +10,10 @@ mod random;
 use std::path::Path;
 
 use smpw_kernel::backend::Port;
-use wasmtime::component::{HasSelf, Linker, ResourceTable};
+use wasmtime::component::{HasSelf, Linker, Resource, ResourceTable, WasmStr};
 use wasmtime::error::Context as _;
 use wasmtime_wasi::p2::bindings as api;
+use wasmtime_wasi::p2::bindings::sync::filesystem::types::{Descriptor, ErrorCode};
 use wasmtime_wasi::{FsPerms, WasiCtx, WasiCtxBuilder, WasiCtxView, WasiView};
 
 use super::as_size;
@@ -83,7 +84,13 @@ pub(crate) fn link(linker: &mut Linker<Host>) -> wasmtime::Result<()> {
     api::random::insecure::add_to_linker::<_, Own>(linker, Wasi::of)?;
     api::random::insecure_seed::add_to_linker::<_, Own>(linker, Wasi::of)?;
     api::cli::stdout::add_to_linker::<_, Own>(linker, Wasi::of)?;
-    api::cli::stderr::add_to_linker::<_, Own>(linker, Wasi::of)
+    api::cli::stderr::add_to_linker::<_, Own>(linker, Wasi::of)?;
+    // A package cannot follow a link out of its folder, but the host could, when it writes a recording there.
+    linker
+        .instance("wasi:filesystem/types@0.2.12")?
+        .func_wrap("[method]descriptor.symlink-at", |_, _: (Resource<Descriptor>, WasmStr, WasmStr)| {
+            Ok((Err::<(), _>(ErrorCode::NotPermitted),))
+        })
 }
 
 /// Checks that the granted folders exist, and that none lets the package write code that the host would run.

@@ -189,6 +189,16 @@ fn a_grant_reaches_its_folder_and_no_further() {
 }
 
 #[test]
+fn a_package_makes_no_link_that_the_host_could_follow() {
+    let folder = tempfile::tempdir().unwrap();
+    let go = "(call $preopens.get-directories (i32.const 128))
+         (call $types.descriptor.symlink-at (i32.load (i32.load (i32.const 128))) «../notes» «run.csv» (i32.const 128))
+         (i32.store (local.get $key) (call $threw))";
+    assert_eq!(outcome(granted(go, folder.path(), true)), 1);
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+}
+
+#[test]
 fn a_grant_that_is_missing_or_could_plant_native_code_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     let refusal = |guest: Guest| Code::compile("a", &guest.bytes(), &guest.settings).unwrap_err();
