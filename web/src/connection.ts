@@ -32,6 +32,10 @@ function stringify(request: unknown): string {
     if (typeof value === "bigint") return { "#": `${value}n` };
     if (Object.is(value, -0)) return { "#": "-0" };
     if (typeof value === "number" && !Number.isFinite(value)) return { "#": String(value) };
+    // JSON has the shortest digits that give the same float, and an integer field would take those as they are.
+    if (typeof value === "number" && Math.abs(value) >= 2 ** 53 && value >= -(2 ** 63) && value < 2 ** 64) {
+      return { "#": `${BigInt(value)}n` };
+    }
     return ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value;
   });
 }

@@ -137,6 +137,11 @@ test("a folder is read through its links, and what is given beside it is opened 
   await assert.rejects(load(folder, { trust: ["me.pub"] }), /the text of each key/);
 });
 
+afresh("a large number is set with its exact value", async () => {
+  await sim.set("/Rig/Counter.count", 2 ** 60);
+  assert.equal(await sim.get("/Rig/Counter.count"), 2n ** 60n);
+});
+
 afresh("a run that is under way takes on a recording, and a reset ends it", async () => {
   const running = sim.run(undefined, { speed: 1e-6 });
   await sim.record(["/Rig/Counter.count"], { every: 1 });
