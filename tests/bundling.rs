@@ -160,6 +160,10 @@ fn only_the_users_scenario_lifts_the_confinement() {
         ("[defaults]\nconfined = false", false),
         ("[[package]]\nfile = 'rig.smpb'\nconfined = false", false),
         ("[[package]]\nfile = './rig.smpb/blocks.wasm'\nconfined = false", false),
+        (
+            "[defaults]\nconfined = false\n[[package]]\nfile = './rig.smpb/blocks.wasm'\nseed = 1\n[[package]]\nfile = 'rig.smpb'\nconfined = true",
+            true,
+        ),
     ] {
         folder.write("smpw.toml", format!("version = 1\ninputs = 'rig.smpb'\n{tables}"));
         let scenario = opener().0.open([folder.path("")]).unwrap();
@@ -307,4 +311,22 @@ fn a_bundle_whose_scenario_lacks_a_file_is_packed_with_a_warning() {
     fs::remove_file(folder.path("rig/blocks.wasm")).unwrap();
     folder.smpw("pack rig --out rig.smpb").ends(0, &["own scenario does not open: there is no"]);
     folder.smpw("run rig.smpb").ends(1, &["code/blocks.wasm`?"]);
+}
+
+#[test]
+fn a_copy_of_a_package_cannot_shed_its_settings() {
+    let folder = packed(PLAN);
+    folder
+        .smpw("run rig/blocks.wasm rig.smpb")
+        .ends(1, &["is the same code as `rig/blocks.wasm`, with other settings"]);
+    assert_eq!(folder.smpw("run rig/blocks.wasm rig.smpb --confined").ok(), FIVE);
+}
+
+#[test]
+fn a_sparse_file_is_neither_packed_over_nor_read_from_an_archive() {
+    let folder = packed(PLAN);
+    fs::File::create(folder.path("rig/holes")).unwrap().set_len(300 << 20).unwrap();
+    folder.smpw("pack rig --out rig/holes").ends(1, &["is no bundle"]);
+    tool(&folder, "tar -S --format=posix -cf sparse.smpb -C rig SMP.MF holes", "").ok();
+    folder.smpw("inspect sparse.smpb").ends(1, &["a sparse file"]);
 }

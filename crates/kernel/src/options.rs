@@ -43,7 +43,7 @@ pub enum OnFault {
 }
 
 /// How the simulator treats one package.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Policy {
     /// What shares a sandbox.
@@ -59,7 +59,7 @@ pub struct Policy {
 macro_rules! limits {
     ($($(#[$doc:meta])* $name:ident = $default:expr,)*) => {
         /// How much one package can make the simulator hold or do. Going beyond is a fault.
-        #[derive(Clone, Debug)]
+        #[derive(Clone, Debug, PartialEq)]
         #[non_exhaustive]
         pub struct Limits {
             $($(#[$doc])* pub $name: u64,)*

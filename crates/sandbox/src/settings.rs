@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 /// How a package is compiled, and what each of its sandboxes may use. Going beyond a limit is a fault.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
     /// The folder that keeps compiled code, if one does. A scenario starts with the user's cache.

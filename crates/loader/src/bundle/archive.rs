@@ -172,10 +172,13 @@ fn read_tar(stream: impl Read, mut intake: Intake) -> Result<Entries, Error> {
     let most = intake.most + ALLOWANCE;
     let (mut archive, mut entries) = (tar::Archive::new(stream.take(most)), Entries::new());
     for entry in archive.entries().map_err(damaged)? {
-        let entry = entry.map_err(damaged)?;
+        let mut entry = entry.map_err(damaged)?;
         let (kind, size) = (entry.header().entry_type(), entry.size());
         let name = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
-        if !(kind.is_file() || kind.is_dir() || kind.is_pax_global_extensions()) {
+        // In the POSIX format, only its extended header tells a sparse file from a plain one.
+        let mut extensions = kind.is_file().then(|| entry.pax_extensions()).transpose().map_err(damaged)?.flatten();
+        let is_sparse = extensions.iter_mut().flatten().flatten().any(|it| it.key_bytes().starts_with(b"GNU.sparse."));
+        if is_sparse || !(kind.is_file() || kind.is_dir() || kind.is_pax_global_extensions()) {
             return Err(refused(&name, "is a link, a device or a sparse file"));
         }
         let name = if kind.is_pax_global_extensions() { "" } else { &name };

@@ -233,9 +233,13 @@ fn requirements(text: &str) -> Result<Vec<Requirement>, Error> {
             return Err(Error::new(format_args!("`{name}` is required twice")));
         }
         let mut requirement = Requirement { name, versions: VersionRange::default(), optional: false };
+        let mut keys = HashSet::new();
         for part in parts {
             let (key, value) = part.split_once('=').unwrap_or((part, ""));
             let (key, value) = (key.trim().to_ascii_lowercase(), value.trim());
+            if !keys.insert(key.clone()) {
+                return Err(Error::new(format_args!("`{key}` is given twice for `{}`", requirement.name)));
+            }
             match (key.as_str(), value.strip_prefix('"').and_then(|value| value.strip_suffix('"')).unwrap_or(value)) {
                 // Table D-1 writes it with capitals, and OSGi without.
                 ("bundle-version", range) => requirement.versions = range.parse()?,

@@ -196,6 +196,7 @@ fn manifests_read_alike_however_they_are_saved() {
         ("Bundle-ManifestVersion: 1", "must be 2"),
         ("Bundle-Version: 1.x", "is not a version"),
         ("Require-Bundle: b, b", "required twice"),
+        ("Require-Bundle: b;bundle-version=2;bundle-version=1", "given twice"),
         ("Require-Bundle: b;version=1", "is not a valid"),
         ("Require-Bundle: b;bundle-version=[1,2)", "in quotes"),
         ("Smpw-BundleFormat: 2", "this version of smpw reads 1"),

@@ -3,6 +3,7 @@
 use std::{
     collections::BTreeMap,
     fs,
+    io::Read,
     path::{Path, PathBuf},
 };
 
@@ -30,8 +31,12 @@ type Files = BTreeMap<String, Vec<u8>>;
 ///
 /// If the folder has no `.smpcat` and no `.smppkg`, its packages are started in sandboxes to describe themselves.
 pub fn pack(folder: &Path, out: &Path) -> Result<Diagnostics> {
-    if out.is_file() && read(out).is_ok_and(|earlier| !earlier.is_empty() && !earlier.starts_with(b"PK\x03\x04")) {
-        return Err(Error::file("write", out)("it exists, and is no bundle"));
+    if out.is_file() {
+        let mut start = Vec::new();
+        fs::File::open(out).and_then(|file| file.take(4).read_to_end(&mut start)).map_err(Error::file("write", out))?;
+        if !start.is_empty() && start != b"PK\x03\x04" {
+            return Err(Error::file("write", out)("it exists, and is no bundle"));
+        }
     }
     let mut files = gather(folder, out)?;
     let missing = || Diagnostic::error(format_args!("`{}` has no {MANIFEST}", folder.display())).with_help(TEMPLATE);

@@ -4,6 +4,7 @@ mod table;
 
 use std::{
     cell::RefCell,
+    collections::HashMap,
     path::{Path, PathBuf},
 };
 
@@ -14,7 +15,7 @@ use toml::de::{DeTable, DeValue};
 use self::table::{Context, Item, Table};
 use super::{
     PackageSettings,
-    files::{folder_of, join},
+    files::{Sources, folder_of, join},
     package::{FAULT_POLICIES, ISOLATIONS},
 };
 use crate::{Assignment, Plan, Start, start::Restore};
@@ -150,7 +151,7 @@ impl Reader<'_> {
         }
         let defaults = &manifest.defaults;
         root.update("package", &mut manifest.packages, |item| {
-            self.own(item)?.list(|item| self.package(item, defaults))
+            Some(self.packages(self.own(item)?.list(Some)?, defaults))
         });
         if !root.has("inputs") && !root.has("package") {
             let error = context.source.place(0..0).error("the scenario has no inputs");
@@ -222,12 +223,32 @@ impl Reader<'_> {
         }
     }
 
-    fn package(self, item: Item<'_, '_>, defaults: &PackageSettings) -> Option<(Text, PackageSettings)> {
-        let (mut table, mut settings) = (item.table()?, defaults.clone());
-        let file = table.get("file", |item| self.name(item));
-        if !table.has("file") {
-            item.refuse::<()>("the name of its file: `file = \"a.wasm\"`");
+    /// The table of a package in a bundle starts from that of the bundle, wherever that stands.
+    fn packages(self, items: Vec<Item<'_, '_>>, defaults: &PackageSettings) -> Vec<(Text, PackageSettings)> {
+        let mut tables = Vec::new();
+        for item in items {
+            let Some(mut table) = item.table() else { continue };
+            let file = table.get("file", |item| self.name(item));
+            if !table.has("file") {
+                item.refuse::<()>("the name of its file: `file = \"a.wasm\"`");
+            }
+            tables.push((tables.len(), file, table));
         }
+        let normal = |file: &Option<Text>| Sources::normal(file.as_deref().unwrap_or_default());
+        tables.sort_by_cached_key(|(_, file, _)| normal(file).len());
+        let (mut known, mut packages) = (HashMap::<String, PackageSettings>::new(), Vec::new());
+        for (position, file, table) in tables {
+            let name = normal(&file);
+            let bundle = name.match_indices('/').find_map(|(end, _)| known.get(&name[..end]));
+            let settings = self.package(table, bundle.unwrap_or(defaults).clone());
+            known.insert(name, settings.clone());
+            packages.extend(file.map(|file| (position, (file, settings))));
+        }
+        packages.sort_by_key(|(position, _)| *position);
+        packages.into_iter().map(|(_, package)| package).collect()
+    }
+
+    fn package(self, mut table: Table<'_, '_>, mut settings: PackageSettings) -> PackageSettings {
         settings.sha256 = table.get("sha256", |item| {
             let pin = item.text()?;
             let valid = pin.len() == 64 && pin.bytes().all(|byte| byte.is_ascii_hexdigit());
@@ -235,7 +256,7 @@ impl Reader<'_> {
         });
         self.settings(&mut table, &mut settings);
         table.finish("under [[package]]", home_of);
-        Some((file?, settings))
+        settings
     }
 
     fn settings(self, table: &mut Table<'_, '_>, settings: &mut PackageSettings) {

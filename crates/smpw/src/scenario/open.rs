@@ -248,6 +248,8 @@ impl Opener {
             }
         }
 
+        findings.extend(Package::unlike_copies(&packages));
+
         let mut options = Options::default();
         options.batching = self.batch.or(manifest.batch).unwrap_or(options.batching);
         options.max_sandboxes = manifest.max_sandboxes.unwrap_or(options.max_sandboxes);

@@ -1,11 +1,11 @@
 //! A package of a scenario: its code, and what it is allowed.
 
-use std::sync::Arc;
+use std::{collections::HashMap, sync::Arc};
 
 use smpw_kernel::{Isolation, OnFault, Policy, backend};
 use smpw_loader::bundle::{Trust, sha256};
 use smpw_sandbox::{Code, Settings};
-use smpw_smdl::{Diagnostics, Files, Text};
+use smpw_smdl::{Diagnostic, Diagnostics, Files, Text};
 
 use super::files::Sources;
 use crate::{
@@ -107,6 +107,21 @@ impl Package {
     ) -> Result<Self> {
         let code = Code::compile(file.as_str(), &bytes, &settings.sandbox).map_err(|error| file.error(error))?;
         Ok(Self { code, bytes, settings, signer })
+    }
+
+    /// Of files with the same code only the first is loaded (6.2.3i), which would drop the limits of the others.
+    pub(super) fn unlike_copies(packages: &[Self]) -> Vec<Diagnostic> {
+        let mut firsts = HashMap::new();
+        let unlike = packages.iter().filter_map(|copy| {
+            let first: &Self = firsts.entry(backend::Package::digest(&copy.code)).or_insert(copy);
+            let (one, other) = (&first.settings, &copy.settings);
+            (one.policy != other.policy || one.sandbox != other.sandbox).then(|| {
+                let message = format!("`{}` is the same code as `{}`, with other settings", copy.file(), first.file());
+                Diagnostic::error(message)
+                    .with_help("leave one out, or give both the same; a bundle's packages are confined by default")
+            })
+        });
+        unlike.collect()
     }
 
     /// The name of its file.

@@ -173,7 +173,14 @@ impl Sorter {
         self.findings.extend(bundle.warnings().iter().cloned());
         for (entry, code) in bundle.components() {
             let own = self.tables.get(&join(&self.sources.files.identity(name), &entry[bundle.name().len() + 1..]));
-            let (file, own) = (name.with(entry), own.map(|index| &self.manifest.packages[*index].1));
+            let own = own.map(|index| &self.manifest.packages[*index]);
+            let of_bundle = self.tables.get(&self.table_key(name)).map(|index| &self.manifest.packages[*index].0);
+            if let Some(((file, _), bundle)) = own.zip(of_bundle)
+                && !Sources::normal(file).starts_with(&format!("{}/", Sources::normal(bundle)))
+            {
+                return Err(file.error(format_args!("name its bundle as that one's table does: `{bundle}`")).into());
+            }
+            let (file, own) = (name.with(entry), own.map(|(_, settings)| settings));
             Gate::check_pin(&file, code, own.and_then(|own| own.sha256.as_ref()))?;
             self.packages.push((file, Arc::new(code.to_vec()), own.unwrap_or(&shared).bundled(), None));
         }
