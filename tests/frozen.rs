@@ -3,16 +3,24 @@
 //! Three tallies, in Rust, C and C++, stand in a ring. Each second each counts, adds up its input, and passes the count
 //! to the next by a field link, an event and a call. Beside them a hybrid component ticks, and a discrete one counts that.
 
+#[allow(warnings, clippy::all)]
+#[rustfmt::skip]
+#[path = "frozen/1-api/client.rs"]
+mod client;
+
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
-use crate::support::{Folder, root, table};
+use crate::support::{Folder, Output, cache, root, table};
 
-/// The SHA-256 of `frozen/1.sha256`, which has that of every file. It never changes.
-const SEAL: &str = "c8d9179ec1fa788462279b38d942732bb8be4cb0f17cd3f5d24158a87c2ed613";
+/// Each frozen folder, with the SHA-256 of `FOLDER.sha256`, which has that of every file. These never change.
+const SEALS: [(&str, &str); 2] = [
+    ("1", "c8d9179ec1fa788462279b38d942732bb8be4cb0f17cd3f5d24158a87c2ed613"),
+    ("1-api", "dbe62faf9baa50f5500577e1b4d51c8ee5efea5c57dad6e9e93c3b8b2b7956dd"),
+];
 const COMPILED: [&str; 5] = ["hosted", "in_c", "in_cpp", "in_rust", "in_speeds"];
 
 /// The files below a folder, by their names from it.
@@ -83,13 +91,16 @@ fn assert_runs_and_resumes(folder: &Folder) {
 #[test]
 fn no_frozen_file_has_changed() {
     let digest = |bytes: &[u8]| format!("{:x}", Sha256::digest(bytes));
-    let listed = fs::read_to_string(root().join("tests/frozen/1.sha256")).unwrap();
-    assert_eq!(digest(listed.as_bytes()), SEAL, "the list of digests has changed");
-    let mut digests: BTreeMap<_, _> = listed.lines().map(|line| (&line[66..], &line[..64])).collect();
-    for (name, bytes) in files(&root().join("tests/frozen/1")) {
-        assert_eq!(digests.remove(&*format!("1/{name}")), Some(&*digest(&bytes)), "{name} is new, or has changed");
+    for (folder, seal) in SEALS {
+        let listed = fs::read_to_string(root().join(format!("tests/frozen/{folder}.sha256"))).unwrap();
+        assert_eq!(digest(listed.as_bytes()), seal, "the list of digests of {folder} has changed");
+        let mut digests: BTreeMap<_, _> = listed.lines().map(|line| (&line[66..], &line[..64])).collect();
+        for (name, bytes) in files(&root().join("tests/frozen").join(folder)) {
+            let name = format!("{folder}/{name}");
+            assert_eq!(digests.remove(&*name), Some(&*digest(&bytes)), "{name} is new, or has changed");
+        }
+        assert!(digests.is_empty(), "these have gone: {:?}", digests.keys());
     }
-    assert!(digests.is_empty(), "these have gone: {:?}", digests.keys());
 }
 
 #[test]
@@ -143,4 +154,52 @@ fn the_python_sources_still_build_and_restore_their_breakpoint() {
     let run = "run in_python.wasm python.smpasb --restore python.breakpoint --for 5.5s";
     let printed = folder.smpw(&format!("{run} --print /Alone.squares --print /Alone.echoed")).ok();
     assert_eq!(printed, format!("/Alone.squares = {}\n/Alone.echoed = {}\n", 10 * 11 * 21 / 6, 10 * 11));
+}
+
+#[test]
+fn the_rust_client_still_works() {
+    client::main(&copy().path(""), &cache()).unwrap();
+}
+
+#[cfg(unix)]
+#[test]
+fn the_shell_script_still_works() {
+    let folder = copy();
+    let programs = Path::new(env!("CARGO_BIN_EXE_smpw")).parent().unwrap();
+    let path = format!("{}:{}", programs.display(), std::env::var("PATH").unwrap());
+    let mut script = std::process::Command::new("sh");
+    script.arg(root().join("tests/frozen/1-api/client.sh")).current_dir(folder.path(""));
+    let printed = Output::from(script.env("PATH", path).env("SMPW_CACHE", cache()).output().unwrap()).ok();
+    assert!(printed.ends_with("done\n"), "{printed}");
+}
+
+/// What `/Probe` of a package that `smpw build` has not made holds after 10 s, with `/data` granted.
+fn probe(package: &str) -> Output {
+    let folder = copy();
+    for name in [format!("{package}.wasm"), format!("{package}.smpasb")] {
+        folder.write(&name, fs::read(root().join("tests/frozen/1-api").join(&name)).unwrap());
+    }
+    let inputs = format!("inputs = ['{package}.wasm', '{package}.smpasb']");
+    let grant = "[defaults]\nfolders = [{ host = 'data', guest = '/data' }]";
+    folder.write("smpw.toml", format!("version = 1\n{inputs}\n{grant}"));
+    folder.smpw("run . --for 10s --print /Probe")
+}
+
+#[test]
+fn a_package_for_wasm32_wasip2_runs() {
+    let note = fs::read(root().join("tests/frozen/1/data/note.txt")).unwrap().len();
+    let squares = 10 * 11 * 21 / 6;
+    assert_eq!(
+        probe("wasip2").ends(0, &["connected"]).stdout,
+        format!("/Probe.count = 10\n/Probe.squares = {squares}\n/Probe.note = {note}\n/Probe.sealed = true\n")
+    );
+}
+
+#[test]
+fn a_package_that_is_composed_of_two_components_runs() {
+    let squares = 10 * 11 * 21 / 6;
+    assert_eq!(
+        probe("composed").ok(),
+        format!("/Probe.count = 10\n/Probe.squares = {squares}\n/Probe.shouted = true\n")
+    );
 }

@@ -35,7 +35,7 @@ pub fn check(root: &Path) -> Result<()> {
     let current = read(&root.join("wit"))?;
     for entry in root.join("tests/frozen").read_dir()? {
         let folder = entry?.path();
-        if folder.is_dir() {
+        if folder.file_name().is_some_and(|name| name.to_string_lossy().parse::<u32>().is_ok()) {
             let findings = current.breaches(&read(&folder.join("smp.wit"))?);
             ensure!(findings.is_empty(), "wit/ breaks the release in {}:\n{}", folder.display(), findings.join("\n"));
         }

@@ -5,12 +5,13 @@ use std::process::Command;
 use anyhow::Result;
 use smpw_toolchain::{Rust, run};
 
+use crate::api::Api;
 use crate::project::{both, cargo, guest_models, root};
 use crate::python;
 
 const STRICTLY: [&str; 6] = ["--release", "--workspace", "--all-targets", "--", "--deny", "warnings"];
 
-/// Checks the conformance matrix, the model interface and the format, and runs clippy, ruff, mypy, eslint and tsc
+/// Checks the conformance matrix, the released interfaces and the format, and runs clippy, ruff, mypy, eslint and tsc
 #[derive(clap::Args)]
 pub struct Lint;
 
@@ -27,10 +28,18 @@ impl Lint {
         for workspace in [&root, &guests] {
             run(&mut cargo(workspace, &["fmt", "--all", "--check"]))?;
         }
-        let (others, native) = both(installed_tools, || run(cargo(&root, &["clippy"]).args(STRICTLY)));
+        let (others, native) = both(installed_tools, || run(&mut clippy(&[])));
         native?;
-        others
+        others?;
+        Api::for_lint().run()
     }
+}
+
+/// Clippy on the native workspace, with further arguments for cargo.
+pub fn clippy(arguments: &[&str]) -> Command {
+    let mut command = cargo(&root(), &["clippy"]);
+    command.args(arguments).args(STRICTLY);
+    command
 }
 
 /// The checks whose tools may have to be downloaded first.

@@ -1,5 +1,6 @@
 //! `cargo xtask`: the project's own commands, one file each.
 
+mod api;
 mod ball;
 mod bench;
 mod dist;
@@ -22,6 +23,7 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    Api(api::Api),
     Ball(ball::Ball),
     Bench(bench::Bench),
     Dist(dist::Dist),
@@ -35,6 +37,7 @@ enum Task {
 
 fn main() -> ExitCode {
     let result = match Task::parse() {
+        Task::Api(task) => task.run(),
         Task::Ball(task) => task.run(),
         Task::Bench(task) => task.run(),
         Task::Dist(task) => task.run().map(drop),

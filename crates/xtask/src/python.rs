@@ -19,6 +19,7 @@ const REQUIREMENTS: &[&str] = &[
     "pandas-stubs==3.1.2.261202",
     "pyarrow>=18,<27",
     "pytest==9.2.0",
+    "pyyaml>=6,<7",
     "requests==2.34.2",
     "ruff==0.17.7",
     "schemathesis==4.32.5",
