@@ -82,6 +82,27 @@ pub trait Package: Send {
     fn sandbox(&self) -> Box<dyn Sandbox>;
 }
 
+/// Some of the bytes that were asked for lie outside a sandbox's memory. Nothing has been copied.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OutOfBounds;
+
+/// The linear memory of a sandbox. It can be used at any time, also while the sandbox waits in an import.
+///
+/// It never shrinks while the sandbox lives, and it is empty before the start and after the stop.
+pub trait Memory: std::any::Any {
+    /// Whether all of these bytes exist.
+    fn holds(&self, address: u32, size: u32) -> bool;
+
+    /// Fills `bytes` from the memory.
+    fn read(&self, address: u32, bytes: &mut [u8]) -> Result<(), OutOfBounds>;
+
+    /// Copies `bytes` into the memory.
+    fn write(&self, address: u32, bytes: &[u8]) -> Result<(), OutOfBounds>;
+
+    /// Copies bytes straight into `target`. That may be this memory, and the two ranges may overlap.
+    fn copy_to(&self, address: u32, size: u32, target: &dyn Memory, target_address: u32) -> Result<(), OutOfBounds>;
+}
+
 /// One running copy of a package. Any method may be re-entered through `port`.
 ///
 /// A trap is an [`Error::Fault`](crate::Error::Fault); so is a fault that an import has returned.
@@ -105,6 +126,11 @@ pub trait Sandbox: Send {
 
     /// The interface of hosted components, if the package exports it.
     fn hosted(&self) -> Option<&dyn hosted::Hosted> {
+        None
+    }
+
+    /// The memory that the package's addresses refer to. One that is composed of several has none.
+    fn memory(&self) -> Option<&dyn Memory> {
         None
     }
 
