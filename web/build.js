@@ -8,26 +8,20 @@ import { dirname } from "node:path";
 import { build } from "esbuild";
 
 process.chdir(import.meta.dirname);
-const JCO = "@bytecodealliance/jco-transpile";
 const common = { bundle: true, format: "esm", target: "es2023", legalComments: "none", logLevel: "warning" };
 
 /** Writes the worker with all that it loads, and the licences of the packages that are bundled. */
 async function worker(folder, bundled) {
   rmSync(folder, { recursive: true, force: true });
-  // jco's own way to read its files is never taken, and would trouble whoever bundles the worker again.
-  const alias = { "node:fs/promises": "data:text/javascript," };
-  await build({ ...common, entryPoints: { worker: "src/worker/browser.ts" }, outdir: folder, minify: true, alias });
+  await build({ ...common, entryPoints: { worker: "src/worker/browser.ts" }, outdir: folder, minify: true });
   cpSync("dist/simulator.wasm", `${folder}/simulator.wasm`);
-  for (const part of ["", "2", "3", "4"]) {
-    cpSync(`node_modules/${JCO}/vendor/js-component-bindgen-component.core${part}.wasm`, `${folder}/jco${part}.wasm`);
-  }
   const licence = (name, file) => `${name}\n\n${readFileSync(file, "utf8")}`;
   const others = bundled.map((name) => licence(name, `node_modules/${name}/LICENSE`));
   writeFileSync(`${folder}/LICENSES.txt`, [licence("smpw", "../LICENSE"), ...others].join("\n\n"));
 }
 
 async function library(outdir) {
-  await worker(outdir, [JCO]);
+  await worker(outdir, []);
   await build({ ...common, entryPoints: ["src/browser.ts"], outdir });
   await build({ ...common, entryPoints: ["src/node.ts"], outdir, platform: "node" });
   const entryPoints = { "worker-node": "src/worker/node.ts" };
@@ -54,7 +48,7 @@ function satellite(folder) {
 }
 
 async function app(outdir) {
-  await worker(outdir, [JCO, "preact", "uplot", "@dagrejs/dagre", "@dagrejs/graphlib"]);
+  await worker(outdir, ["preact", "uplot", "@dagrejs/dagre", "@dagrejs/graphlib"]);
   satellite(`${outdir}/satellite`);
   mkdirSync(`${outdir}/scenario`);
   writeFileSync(`${outdir}/scenario/scenario.json`, "null");

@@ -79,11 +79,14 @@ test("endless calls between two sandboxes are a fault, and no overflow", async (
   assert.equal((await call("reset")).state, "Standby");
 });
 
-test("a name that could leave its string in the generated script is refused", async () => {
-  const [name, hostile] = ["cabi_realloc", 'a"];self.x["'];
-  const renamed = guests("blocks")["blocks.wasm"].toString("latin1").replaceAll(`\x0c${name}`, `\x0c${hostile}`);
-  await assert.rejects(
-    open({ "a.wasm": Buffer.from(renamed, "latin1") }),
-    /a\.wasm: .*characters that a browser must not/,
-  );
+test("a name that means something to a script is only a name", async () => {
+  const blocks = guests("blocks")["blocks.wasm"].toString("latin1");
+  for (const name of ['a"];self.x["', "__proto__"]) {
+    // The shorter name's length is padded, so that nothing moves.
+    const length = name.length === 12 ? "\x0c" : "\x89\x80\x80\x00";
+    const renamed = Buffer.from(blocks.replaceAll("\x0ccabi_realloc", length + name), "latin1");
+    await open({ ...files(), "blocks.wasm": renamed });
+    await call("run", "4s");
+    assert.equal(await call("get", "/Rig/Counter.count"), 5);
+  }
 });

@@ -40,6 +40,7 @@ for (const [name, parts] of Object.entries({
     module: `(global $g (mut i32) ${numbers(0)}) (func $s (global.set $g ${numbers(7)})) (start $s)`,
     run: expect("(global.get $g)", 7),
   },
+  "a text in Latin-1": { encoding: "latin1+utf16" },
   "a module without any section": { before: "(core module $e) (core instance (instantiate $e))" },
   "a second memory, which grows up to its maximum": {
     module: '(memory $m 1 3) (data $d "\\2a")',
@@ -133,16 +134,15 @@ test("a list that a package is given does not count as its own message", async (
 test("what a package declares wrongly is named", async () => {
   const wrong = importing("smpw:smp/objects@1.0.0", "get-name", '(param "target" string)', "(param i32 i32)");
   for (const [parts, message] of [
-    [{ results: { initialise: "u32" } }, /exports `initialise` of `library` with a wrong type/],
+    [{ results: { initialise: "u32" } }, /exports `initialise` of `smpw:smp\/library@1.0.0` with a wrong type/],
     [{ ...wrong, run: `(call $f ${numbers(0, 0)})` }, /p\.wasm: it imports `get-name` of .* with a wrong type/],
     [importing("smpw:smp/objects@1.0.0", "get-rich", "", ""), /imports `get-rich` of `smpw:smp\/objects@1.0.0`, which/],
-    [{ results: { store: "u32" } }, /p\.wasm: it exports `store` of `component` with a wrong type/],
+    [{ results: { store: "u32" } }, /p\.wasm: it exports `store` of `smpw:smp\/component@1.0.0` with a wrong type/],
     [
       importing("wasi:io/poll@0.2.0", "poll", '(param "in" (list (tuple u8)))', "(param i32 i32)"),
       /`poll` .* wrong type/,
     ],
     [{ module: '(func (export "smpw:start"))' }, /`smpw:start` is reserved/],
-    [{ encoding: "latin1+utf16" }, /p\.wasm: .*jco cannot translate: .*UTF/i],
   ]) {
     await assert.rejects(open(await files(parts)), (error) => {
       assert.match(error.message, message);

@@ -6,9 +6,13 @@ use sha2::{Digest, Sha256};
 use smpw_kernel::backend::{Package, Sandbox};
 
 use crate::engine::Program;
+use crate::exports::Exports;
+use crate::imports::{self, Import};
+use crate::instance::{Instance, excused};
+use crate::plan::Plan;
 use crate::sandbox::Running;
 use crate::wasi::{self, Source};
-use crate::{LoadError, Settings, inspect};
+use crate::{Interrupt, LoadError, Settings, inspect};
 
 /// The compiled code of a package, with its settings. Clones share it, so that any number of simulators,
 /// on any threads, can load a package that has been compiled once.
@@ -16,6 +20,7 @@ pub struct Code {
     compiled: Arc<Compiled>,
     /// Each simulator owns a clone, and so has random numbers of its own.
     random: Source,
+    interrupt: Interrupt,
 }
 
 pub(crate) struct Compiled {
@@ -23,9 +28,14 @@ pub(crate) struct Compiled {
     digest: [u8; 32],
     pub settings: Settings,
     pub program: Program,
+    /// What serves each function that the host gives its core modules.
+    pub imports: Vec<Import>,
+    pub exports: Exports,
+    /// Whether all its functions pass values in the same memory.
+    pub has_one_memory: bool,
+    pub uses_wasi: bool,
     /// Whether it has the fast path, and may use it.
     pub fast: bool,
-    pub hosted: bool,
     /// Whether one of its WASI imports depends on the simulation time.
     pub sees_time: bool,
 }
@@ -34,12 +44,18 @@ impl Code {
     /// Checks and compiles a package, or takes it from the cache. None of its code runs.
     /// `origin` names the file in messages.
     pub fn compile(origin: &str, bytes: &[u8], settings: &Settings) -> Result<Self, LoadError> {
-        let compiled = Compiled::new(origin, bytes, settings);
+        let compiled = excused(|| Compiled::new(origin, bytes, settings));
         Ok(Self::of(Arc::new(compiled.map_err(|error| LoadError { origin: origin.to_owned(), ..error })?)))
     }
 
     fn of(compiled: Arc<Compiled>) -> Self {
-        Self { random: Source::new(compiled.settings.seed, compiled.digest), compiled }
+        Self { random: Source::new(compiled.settings.seed, compiled.digest), compiled, interrupt: Interrupt::default() }
+    }
+
+    /// The same code, whose sandboxes `interrupt` can end.
+    #[must_use]
+    pub fn with_interrupt(self, interrupt: &Interrupt) -> Self {
+        Self { interrupt: interrupt.clone(), ..self }
     }
 }
 
@@ -52,13 +68,19 @@ impl Compiled {
         let contents = inspect(bytes)?;
         contents.check()?;
         let digest = Sha256::digest(bytes).into();
+        let plan = Plan::new(bytes)?;
+        let exports = Exports::of(&contents, &plan)?;
+        let imports = imports::bind(&plan)?;
         Ok(Self {
             origin: origin.to_owned(),
             digest,
             settings: settings.clone(),
-            program: Program::new(bytes, &digest, &contents, settings)?,
+            imports,
+            exports,
+            has_one_memory: plan.memories() == 1,
+            uses_wasi: contents.imports.iter().any(|name| wasi::provides(name)),
+            program: Program::new(plan, &digest, settings)?,
             fast: contents.has_fast_path() && settings.fuel.is_none(),
-            hosted: contents.has_hosted_components(),
             sees_time: contents.imports.iter().any(|name| wasi::depends_on_time(name)),
         })
     }
@@ -66,7 +88,7 @@ impl Compiled {
 
 impl Clone for Code {
     fn clone(&self) -> Self {
-        Self::of(self.compiled.clone())
+        Self::of(self.compiled.clone()).with_interrupt(&self.interrupt)
     }
 }
 
@@ -87,6 +109,6 @@ impl Package for Code {
     }
 
     fn sandbox(&self) -> Box<dyn Sandbox> {
-        Box::new(Running::new(self.compiled.clone(), self.random.for_sandbox()))
+        Box::new(Running::new(Instance::new(self.compiled.clone(), self.interrupt.clone()), self.random.for_sandbox()))
     }
 }

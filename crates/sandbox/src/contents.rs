@@ -156,7 +156,7 @@ impl Contents {
         self.exports_own("hosted")
     }
 
-    fn exports_own(&self, interface: &str) -> bool {
+    pub(crate) fn exports_own(&self, interface: &str) -> bool {
         self.exports.iter().filter_map(|name| own(name)).any(|(name, _)| name == interface)
     }
 
@@ -185,7 +185,7 @@ impl Contents {
                 listed(unknown)
             ));
         }
-        // The host would keep their handles, and wasmtime has no limit for that.
+        // The host would have to keep their handles.
         if self.makes_resources {
             return refuse(
                 "it makes resources of its own (`resource.new`), which the model interface has none of".into(),

@@ -67,10 +67,7 @@ impl Settings {
         Fault::limit("its tables grow too large", "table_elements", self.table_elements)
     }
 
-    pub(crate) fn too_many_handles(&self) -> Fault {
-        Fault::limit("it holds too many WASI handles", "handles", self.handles)
-    }
-
+    #[cold]
     pub(crate) fn too_much_data(&self) -> Fault {
         Fault::limit("it hands over too much data at once", "message_bytes", self.message_bytes)
     }

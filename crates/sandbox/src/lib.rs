@@ -16,22 +16,28 @@
 //! Give a simulator a thread with at least 2 MiB of stack; with less, every call must first map a stack of
 //! its own. In an async runtime, use a thread that may block: WASI streams cannot be served from inside a task.
 
-// Both engines have the same items and macros, and all other modules are written against those.
-#[cfg(target_family = "wasm")]
 #[macro_use]
+mod abi;
+#[macro_use]
+mod imports;
+#[macro_use]
+mod wasi;
+
+// Both engines have the same items, and all other modules are written against those.
+#[cfg(target_family = "wasm")]
 pub mod browser;
 #[cfg(not(target_family = "wasm"))]
-#[macro_use]
 mod native;
 
 mod code;
 mod contents;
 mod exports;
 mod failure;
-mod imports;
+mod instance;
+mod interrupt;
+mod plan;
 mod sandbox;
 mod settings;
-mod wasi;
 mod wire;
 
 #[cfg(target_family = "wasm")]
@@ -40,6 +46,7 @@ pub use code::Code;
 pub use contents::{Contents, Item, inspect};
 pub use engine::default_cache;
 pub use failure::LoadError;
+pub use interrupt::Interrupt;
 #[cfg(not(target_family = "wasm"))]
 use native as engine;
 pub use settings::{Grant, Settings};

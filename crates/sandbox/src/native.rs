@@ -1,31 +1,34 @@
-//! The engine of native hosts: wasmtime.
+//! The engine of native hosts: wasmtime's API for core modules.
 
-pub(crate) mod bindings;
 mod cache;
-#[macro_use]
-mod exports;
 mod failure;
+pub(crate) mod files;
 mod host;
-mod instance;
-pub(crate) mod lending;
-#[macro_use]
-pub(crate) mod link;
+mod machine;
+mod memory;
 mod program;
 mod runtime;
+mod stack;
 mod ticker;
-mod wasi;
 
-use wasmtime::component::{Lift, Lower};
+use wasmparser::WasmFeatures;
 
 pub use self::cache::default_cache;
-pub(crate) use self::{instance::Instance, program::Program};
+pub(crate) use self::machine::Machine;
+pub(crate) use self::program::Program;
+pub(crate) use self::stack::{on_own_stack, prepare_thread};
+pub(crate) use self::ticker::ticks;
 
-/// A type of `wit/` that the engine can pass both ways.
-pub(crate) trait Crossing: Lift + Lower + 'static {}
+/// What a package must not use. With garbage collection or threads it would have memory that no limit counts.
+const REFUSED: WasmFeatures =
+    WasmFeatures::THREADS.union(WasmFeatures::GC_TYPES).union(WasmFeatures::EXCEPTIONS).union(WasmFeatures::MEMORY64);
 
-impl<T: Lift + Lower + 'static> Crossing for T {}
+/// What a package may use.
+pub(crate) const FEATURES: WasmFeatures = WasmFeatures::WASM3.union(WasmFeatures::COMPONENT_MODEL).difference(REFUSED);
 
-/// A limit as a size in memory, which on a 32-bit host may be less.
-fn as_size(limit: u64) -> usize {
-    usize::try_from(limit).unwrap_or(usize::MAX)
-}
+/// Whether `fuel` stands in place of `call_time`.
+pub(crate) const HAS_FUEL: bool = true;
+
+/// The clock has a thread of its own here.
+#[inline]
+pub(crate) fn wind_clock() {}

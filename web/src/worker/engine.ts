@@ -1,245 +1,181 @@
-/** Runs packages for the simulator. `crates/sandbox/src/browser/` is the other half, and describes each function. */
+/**
+ * Does for the simulator what only a script can: it compiles and instantiates core modules, copies between memories
+ * and catches traps. `crates/sandbox/src/browser/script.rs` describes each function.
+ */
 
-import { camelCase, Failed, Mailbox } from "./codec.ts";
-import { importsFrom, type Transpiled, type Transpiler } from "./transpile.ts";
-import { type Interface, type Service, wasi } from "./wasi.ts";
+import { described, hasRoom } from "./failure.ts";
 
-/** What the simulator's module offers the engine. */
+/** What the simulator's module offers the engine. The glue of each sandbox imports from it too. */
 export interface Simulator {
   memory: WebAssembly.Memory;
-  mailbox: (size: number) => number;
-  import_names: () => number;
-  serve_import: (number: number) => number;
-  serve_wasi: () => number;
-  watch: (report: number, amount: number) => number;
-  guard_module: () => number;
 }
 
-/** A core module that reports to the watchdog, and what it takes at its start. */
-interface Guarded {
-  module: WebAssembly.Module;
-  pages: number;
-  elements: number;
+interface Machine {
+  modules: WebAssembly.Module[];
+  /** The exports of each instance. The first is the glue. */
+  instances: WebAssembly.Exports[];
+  selected: WebAssembly.ExportValue[];
+  /** For each function that the simulator calls, the glue's function that does so. */
+  calls: (() => void)[];
+  memories: number[];
 }
 
-interface Program {
-  instantiate: Transpiled<Guarded>["instantiate"];
-  modules: Map<string, Guarded>;
-  /** The interface and the name of each function that it must export. */
-  exports: [string, string][];
+/** A memory, with a view of it that is empty once it has grown. */
+interface Viewed {
+  memory: WebAssembly.Memory;
+  bytes: Uint8Array<ArrayBuffer>;
 }
 
-interface Instance {
-  functions: Record<string, Record<string, (...args: unknown[]) => unknown>>;
-  mostBytes: number;
-}
+/** Up to so many bytes, a loop copies sooner than a view can be made. */
+const SHORT = 48;
 
-const enum Report {
-  Pages = 1,
-  Elements,
-}
+/** Gives out numbers for values, and gives out again those that have been freed. */
+class Numbered<T> {
+  private readonly values: (T | undefined)[] = [];
+  private readonly free: number[] = [];
 
-/** A module that exports the function `(i32, i32) -> i32` that it imports, since a table holds no plain function. */
-// prettier-ignore
-const RELAY = Uint8Array.of(
-  0, 0x61, 0x73, 0x6d, 1, 0, 0, 0,
-  1, 7, 1, 0x60, 2, 0x7f, 0x7f, 1, 0x7f,
-  2, 7, 1, 1, 0x66, 1, 0x66, 0, 0,
-  7, 5, 1, 1, 0x66, 0, 0,
-);
-const NO_BYTES = new Uint8Array();
-
-/** Ends a guest. jco lets only this class of error through an import. */
-class Trap extends WebAssembly.RuntimeError {}
-class TooMuchData extends WebAssembly.RuntimeError {}
-class TooDeep extends WebAssembly.RuntimeError {}
-
-/** Out of stack, as Chromium and Safari or as Firefox say it. */
-export function isStackOverflow(error: unknown): boolean {
-  return error instanceof Error && /call stack size|too much recursion/i.test(error.message);
-}
-
-/** Arguments that take as much stack as a call into a sandbox and an import of it may. */
-const ROOM = new Array<number>(12_000).fill(0);
-/** One of so many imports looks for that room, since looking is slow. */
-const IMPORTS_PER_LOOK = 256;
-
-/** Whether the stack has that room. An engine tells only by overflowing. */
-export function hasRoom(): boolean {
-  try {
-    return Math.max(...ROOM) === 0;
-  } catch {
-    return false;
+  add(value: T): number {
+    const number = this.free.pop() ?? this.values.length;
+    this.values[number] = value;
+    return number;
   }
-}
 
-/** The kind of a failure, its message, and the guest's functions in which it came about. */
-function described(error: unknown): [string, string, string[]] {
-  const { message, stack = "" } =
-    error instanceof Error ? error : new Error("it threw an error that it has no type for");
-  let kind = "breach";
-  if (error instanceof TooMuchData) kind = "data";
-  else if (error instanceof TooDeep || isStackOverflow(error)) kind = "stack";
-  else if (error instanceof WebAssembly.RuntimeError) kind = "trap";
-  else if (error instanceof RangeError && /alloc|memory/i.test(message)) kind = "memory";
-  // The nearest module above this function is the simulator.
-  const simulator = /[^\s(@]+:wasm-function\[/.exec(new Error().stack ?? "")?.[0];
-  const frames: string[] = [];
-  for (const line of stack.split("\n")) {
-    if (simulator && line.includes(simulator)) break;
-    if (line.includes("wasm-function[")) {
-      const name = /^\s*at (.*) \(wasm:|^(.*)@/.exec(line);
-      frames.push((name?.[1] ?? name?.[2] ?? "").replace(/^\S*\.wasm\./, ""));
-    }
+  get(number: number): T {
+    return this.values[number]!;
   }
-  return [kind, message, frames.filter((name) => name !== "")];
+
+  remove(number: number): void {
+    this.values[number] = undefined;
+    this.free.push(number);
+  }
 }
 
 export class Engine {
-  /** What has passed through the simulator's own frames, which leaves it unfit to go on. */
-  private broken?: { error: unknown };
-  private readonly mailbox: Mailbox;
-  private readonly programs = new Map<number, Program>();
-  private readonly instances = new Map<number, Instance>();
-  private readonly imports = new Map<string, Interface>();
-  private readonly watchdog: unknown;
-  /** What the innermost call may hand over at once, in all and as packed values, and what it has so far. */
-  private allowance = { most: 0, mostData: 0 };
-  private handedOver = 0;
-  private served = 0;
+  private simulator?: Simulator;
+  private readonly programs = new Numbered<WebAssembly.Module[]>();
+  private readonly machines = new Numbered<Machine>();
+  private readonly memories = new Numbered<Viewed>();
+  private readonly decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+  private failure: unknown;
+  /** Whether the failure has passed through the simulator's own frames, which leaves it unfit to go on. */
+  private abandoned = false;
 
-  constructor(
-    private readonly simulator: Simulator,
-    private readonly transpiler: Transpiler,
-  ) {
-    this.mailbox = new Mailbox(simulator.memory, (size) => this.enter(simulator.mailbox, size));
-    for (const [number, [group, name]] of (
-      this.mailbox.read(simulator.import_names()) as [string, string][]
-    ).entries()) {
-      const functions = this.imports.get(`smpw:smp/${group}`) ?? (Object.create(null) as Interface);
-      functions[camelCase(name)] = (...args: unknown[]) => this.serve(simulator.serve_import, number, args);
-      this.imports.set(`smpw:smp/${group}`, functions);
-    }
-    // The amount comes first, since it is on the guest's stack already.
-    const f = (amount: number, report: number): number => this.watch(report, amount);
-    this.watchdog = new WebAssembly.Instance(new WebAssembly.Module(RELAY), { f: { f } }).exports.f;
-  }
+  readonly imports = {
+    new_program: (): number => this.programs.add([]),
+    compile: (program: number, module: number, size: number): boolean =>
+      this.attempt(() => this.programs.get(program).push(new WebAssembly.Module(this.span(module, size)))),
+    free_program: (program: number): void => this.programs.remove(program),
 
-  compile(number: number, message: number): boolean {
-    const [component, exports] = this.mailbox.read(message) as [Uint8Array, [string, string][]];
-    try {
-      const { instantiate, modules } = this.transpiler.transpile<Guarded>(component, this.meter);
-      const guarded = new Map([...modules].map(([name, bytes]) => [name, this.guard(bytes)]));
-      this.programs.set(number, { instantiate, modules: guarded, exports });
-      return true;
-    } catch (error) {
-      this.mailbox.write(`it cannot be compiled: ${described(error)[1]}`);
-      return false;
-    }
-  }
-
-  instantiate(program: number, number: number, mostHandles: number, mostBytes: number): boolean {
-    const service: Service = (name, amount = 0n, bytes = NO_BYTES) =>
-      this.serve(this.simulator.serve_wasi, 0, [name, amount, bytes]);
-    const system = wasi(service, mostHandles);
-    const outer = this.allow(mostBytes, mostBytes);
-    try {
-      const { instantiate, modules, exports } = this.programs.get(program)!;
-      const imports = importsFrom((name) => this.imports.get(name) ?? system(name));
-      const made = instantiate((name) => modules.get(name), imports, this.instantiateCore);
-      const functions: Instance["functions"] = {};
-      for (const [group, name] of exports) {
-        const qualified = Object.keys(made).find((key) => key.startsWith(`smpw:smp/${group}@`));
-        (functions[group] ??= {})[name] = made[qualified ?? ""]?.[camelCase(name)] as () => unknown;
+    new_machine: (program: number): number =>
+      this.machines.add({ modules: this.programs.get(program), instances: [], selected: [], calls: [], memories: [] }),
+    select: (machine: number, instance: number, name: number, size: number): void => {
+      const { instances, selected } = this.machines.get(machine);
+      selected.push(instances[instance]![this.decoder.decode(this.span(name, size))]!);
+    },
+    instantiate: (machine: number, module: number): boolean =>
+      this.attempt(() => this.instantiate(this.machines.get(machine), module)),
+    keep_function: (machine: number): void => {
+      const { instances, selected, calls } = this.machines.get(machine);
+      const glue = instances[0]!;
+      (glue.functions as WebAssembly.Table).set(calls.length, selected.pop());
+      calls.push(glue[`call ${calls.length}`] as () => void);
+    },
+    keep_memory: (machine: number): number => {
+      const { selected, memories } = this.machines.get(machine);
+      const number = this.addMemory(selected.pop() as WebAssembly.Memory);
+      memories.push(number);
+      return number;
+    },
+    call: (machine: number, number: number): number => {
+      try {
+        this.machines.get(machine).calls[number]!();
+        return 1;
+      } catch (error) {
+        this.keepFailure(error);
+        return 0;
       }
-      this.instances.set(number, { functions, mostBytes });
+    },
+    free_machine: (machine: number): void => {
+      for (const memory of this.machines.get(machine).memories) this.memories.remove(memory);
+      this.machines.remove(machine);
+    },
+
+    memory_bytes: (memory: number): number => this.bytes(memory).length,
+    copy: (sourceMemory: number, source: number, targetMemory: number, target: number, size: number): void =>
+      this.copy(this.bytes(sourceMemory), source >>> 0, this.bytes(targetMemory), target >>> 0, size >>> 0),
+
+    describe_failure: (text: number, room: number): number =>
+      new TextEncoder().encodeInto(described(this.failure).join("\0"), this.span(text, room)).written,
+    abandon: (): never => {
+      this.abandoned = true;
+      throw this.failure;
+    },
+    has_room: hasRoom,
+    monotonic_milliseconds: (): number => performance.now(),
+    unix_milliseconds: (): number => Date.now(),
+  };
+
+  /** Comes before any call of the simulator. Its memory gets the number 0. */
+  attach(simulator: Simulator): void {
+    this.simulator = simulator;
+    this.addMemory(simulator.memory);
+  }
+
+  private instantiate({ modules, instances, selected }: Machine, number: number): void {
+    const module = modules[number]!;
+    const glue = instances[0];
+    if (!glue) {
+      const simulator = this.simulator as unknown as WebAssembly.ModuleImports;
+      instances.push(new WebAssembly.Instance(module, { simulator }).exports);
+      return;
+    }
+    // A package chooses the names, so these objects inherit none.
+    const imports = Object.create(null) as WebAssembly.Imports;
+    const given = selected.splice(0);
+    for (const [index, { module: from, name }] of WebAssembly.Module.imports(module).entries()) {
+      (imports[from] ??= Object.create(null) as WebAssembly.ModuleImports)[name] = given[index]!;
+    }
+    const { exports } = new WebAssembly.Instance(module, imports);
+    instances.push(exports);
+    (exports["smpw:watch"] as WebAssembly.Table).set(0, glue.watch);
+    (exports["smpw:start"] as (() => void) | undefined)?.();
+  }
+
+  private attempt(work: () => unknown): boolean {
+    try {
+      work();
       return true;
     } catch (error) {
-      this.mailbox.write(described(error));
+      this.keepFailure(error);
       return false;
-    } finally {
-      this.allowance = outer;
     }
   }
 
-  call(number: number, message: number, mostData: number): boolean {
-    const [group, name, args, hasResult] = this.mailbox.read(message) as [string, string, unknown[]?, boolean?];
-    const instance = this.instances.get(number);
-    const outer = this.allow(instance?.mostBytes ?? 0, mostData);
-    try {
-      const exported = instance?.functions[group]?.[name];
-      if (!exported) throw new Error("its sandbox has not started");
-      const result = exported(...(args ?? []));
-      this.mailbox.write(hasResult ? [result] : undefined);
-      return true;
-    } catch (error) {
-      // That is how jco gives the error of a `result`.
-      const thrown = error instanceof Error && "payload" in error;
-      this.mailbox.write(thrown ? [new Failed(error.payload)] : described(error));
-      return thrown;
-    } finally {
-      this.allowance = outer;
+  private keepFailure(error: unknown): void {
+    if (this.abandoned) throw error;
+    this.failure = error;
+  }
+
+  private addMemory(memory: WebAssembly.Memory): number {
+    return this.memories.add({ memory, bytes: new Uint8Array(memory.buffer) });
+  }
+
+  private bytes(memory: number): Uint8Array<ArrayBuffer> {
+    const viewed = this.memories.get(memory);
+    if (viewed.bytes.length === 0) viewed.bytes = new Uint8Array(viewed.memory.buffer);
+    return viewed.bytes;
+  }
+
+  /** Some of the simulator's memory. */
+  private span(address: number, size: number): Uint8Array<ArrayBuffer> {
+    return new Uint8Array(this.bytes(0).buffer, address >>> 0, size >>> 0);
+  }
+
+  private copy(from: Uint8Array, source: number, to: Uint8Array, target: number, size: number): void {
+    if (size <= SHORT && from !== to) {
+      for (let offset = 0; offset < size; offset++) to[target + offset] = from[source + offset]!;
+    } else {
+      to.set(from.subarray(source, source + size), target);
     }
   }
-
-  forget(number: number): void {
-    this.programs.delete(number);
-    this.instances.delete(number);
-  }
-
-  private enter(exported: (a: number, b: number) => number, a = 0, b = 0): number {
-    if (this.broken) throw this.broken.error;
-    try {
-      return exported(a, b);
-    } catch (error) {
-      this.broken ??= { error };
-      throw error;
-    }
-  }
-
-  private serve(exported: (number: number) => number, number: number, args: unknown[]): unknown {
-    // A recursion that calls imports would overflow inside the simulator, which could not go on.
-    this.served = (this.served + 1) % IMPORTS_PER_LOOK;
-    if (this.served === 0 && !hasRoom()) throw new TooDeep();
-    this.mailbox.write(args);
-    const answer = this.enter(exported, number);
-    if (answer === 0) throw new Trap();
-    this.handedOver = 0;
-    return this.mailbox.read(answer);
-  }
-
-  private watch(report: number, amount: number): number {
-    if (!this.enter(this.simulator.watch, report, amount)) throw new Trap();
-    return amount;
-  }
-
-  private guard(bytes: Uint8Array): Guarded {
-    this.mailbox.write(bytes);
-    const { tag, val } = this.mailbox.read(this.enter(this.simulator.guard_module)) as { tag: string; val: unknown };
-    if (tag !== "ok") throw new Error(String(val));
-    const [guarded, pages, elements] = val as [Uint8Array<ArrayBuffer>, number, number];
-    return { module: new WebAssembly.Module(guarded), pages, elements };
-  }
-
-  /** Starts the allowance of a call, and gives that of its caller. */
-  private allow(most: number, mostData: number): Engine["allowance"] {
-    const outer = this.allowance;
-    this.allowance = { most, mostData };
-    this.handedOver = 0;
-    return outer;
-  }
-
-  private readonly meter = (bytes: number, isData: boolean): void => {
-    this.handedOver += bytes;
-    if (this.handedOver > (isData ? this.allowance.mostData : this.allowance.most)) throw new TooMuchData();
-  };
-
-  private readonly instantiateCore = (guarded: Guarded, imports: WebAssembly.Imports): WebAssembly.Instance => {
-    this.watch(Report.Pages, guarded.pages);
-    this.watch(Report.Elements, Math.min(guarded.elements, 2 ** 32 - 1));
-    const instance = new WebAssembly.Instance(guarded.module, imports);
-    (instance.exports["smpw:watch"] as WebAssembly.Table).set(0, this.watchdog);
-    (instance.exports["smpw:start"] as (() => void) | undefined)?.();
-    return instance;
-  };
 }

@@ -1,8 +1,8 @@
 /** The worker: it starts the simulator's module, hands it the page's requests, and keeps its run going. */
 
 import type { FromWorker, Port, ToWorker } from "../protocol.ts";
-import { Engine, hasRoom, isStackOverflow, type Simulator } from "./engine.ts";
-import { Transpiler } from "./transpile.ts";
+import { Engine, type Simulator } from "./engine.ts";
+import { isStackOverflow } from "./failure.ts";
 
 /** The functions of `crates/web/src/lib.rs`. */
 interface Exports extends Simulator {
@@ -13,14 +13,8 @@ interface Exports extends Simulator {
 
 type Compile = (file: URL) => Promise<WebAssembly.Module>;
 
-// Each is written out, since that is how a bundler finds it.
+// It is written out, since that is how a bundler finds it.
 const SIMULATOR = new URL("./simulator.wasm", import.meta.url);
-const JCO = {
-  "js-component-bindgen-component.core.wasm": new URL("./jco.wasm", import.meta.url),
-  "js-component-bindgen-component.core2.wasm": new URL("./jco2.wasm", import.meta.url),
-  "js-component-bindgen-component.core3.wasm": new URL("./jco3.wasm", import.meta.url),
-  "js-component-bindgen-component.core4.wasm": new URL("./jco4.wasm", import.meta.url),
-};
 /** The most `sync` messages that wait for their answer. */
 const MAX_AHEAD = 2;
 
@@ -34,7 +28,6 @@ class Worker {
   constructor(
     private readonly port: Port<ToWorker, FromWorker>,
     module: WebAssembly.Module,
-    transpiler: Transpiler,
   ) {
     const decoder = new TextDecoder();
     const page = {
@@ -44,17 +37,9 @@ class Worker {
       },
       panicked: (text: number, size: number): void => void (this.panic = decoder.decode(this.span(text, size))),
     };
-    const imports = {
-      compile: (...args: Parameters<Engine["compile"]>) => engine.compile(...args),
-      instantiate: (...args: Parameters<Engine["instantiate"]>) => engine.instantiate(...args),
-      call: (instance: number, message: number, most: number) => engine.call(instance, message, most),
-      forget: (number: number) => engine.forget(number),
-      has_room: hasRoom,
-      monotonic_milliseconds: () => performance.now(),
-      unix_milliseconds: () => Date.now(),
-    };
-    this.exports = new WebAssembly.Instance(module, { page, engine: imports }).exports as unknown as Exports;
-    const engine = new Engine(this.exports, transpiler);
+    const engine = new Engine();
+    this.exports = new WebAssembly.Instance(module, { page, engine: engine.imports }).exports as unknown as Exports;
+    engine.attach(this.exports);
   }
 
   take(message: ToWorker): void {
@@ -106,16 +91,12 @@ class Worker {
   }
 }
 
-async function start(port: Port<ToWorker, FromWorker>, compile: Compile): Promise<Worker> {
-  const jco = Object.entries(JCO).map(async ([name, file]) => [name, await compile(file)] as const);
-  const [simulator, modules] = await Promise.all([compile(SIMULATOR), Promise.all(jco)]);
-  return new Worker(port, simulator, new Transpiler(new Map(modules)));
-}
-
 export function serve(port: Port<ToWorker, FromWorker>, compile: Compile): void {
   Error.stackTraceLimit = 64;
-  const started = start(port, compile).catch((error: unknown) => {
-    port.post({ broken: `the simulator cannot be started: ${String(error)}` });
-  });
+  const started = compile(SIMULATOR)
+    .then((module) => new Worker(port, module))
+    .catch((error: unknown) => {
+      port.post({ broken: `the simulator cannot be started: ${String(error)}` });
+    });
   port.listen((message) => void started.then((worker) => worker?.take(message)));
 }

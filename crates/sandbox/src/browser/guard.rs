@@ -11,13 +11,13 @@ use wasm_encoder::{
 };
 use wasmparser::{FunctionBody, Operator, Parser, Payload, TypeRef};
 
-use super::script::{receive, send};
 use super::watchdog::Report;
+use crate::LoadError;
 
 /// The table that the script puts the watchdog into.
-pub(super) const WATCH: &str = "smpw:watch";
+const WATCH: &str = "smpw:watch";
 /// The start function, which the script calls once the watchdog is there.
-pub(super) const START: &str = "smpw:start";
+const START: &str = "smpw:start";
 /// The count between two reports: some ten microseconds of a tight loop.
 const PERIOD: i64 = 1 << 14;
 /// A loop or a function counts once for so many bytes of its code, and once for each call in it.
@@ -143,8 +143,15 @@ impl List {
     }
 }
 
-/// The guarded module, and the pages and the table elements that it starts with.
-fn guard(module: &[u8]) -> wasmparser::Result<(Vec<u8>, f64, f64)> {
+/// Pages of memory and elements of tables.
+#[derive(Clone, Copy)]
+pub(super) struct Needs {
+    pub pages: u64,
+    pub elements: u64,
+}
+
+/// The guarded module, and what an instance of it starts with. The module must be valid.
+pub(super) fn guard(module: &[u8]) -> Result<(Vec<u8>, Needs), LoadError> {
     let mut sections: [Option<List>; 14] = Default::default();
     let (mut added, mut code, mut start, mut names) = (Added::default(), List::default(), None, None);
     let (mut pages, mut elements) = (0, 0);
@@ -176,6 +183,11 @@ fn guard(module: &[u8]) -> wasmparser::Result<(Vec<u8>, f64, f64)> {
                 }
             }
             Payload::GlobalSection(globals) => added.counter += globals.count(),
+            Payload::ExportSection(exports) => {
+                if let Some(export) = exports.into_iter().flatten().find(|it| [WATCH, START].contains(&it.name)) {
+                    return Err(LoadError::new(format!("the name `{}` is reserved in a browser", export.name)));
+                }
+            }
             Payload::StartSection { func, .. } => start = Some(func),
             Payload::CodeSectionEntry(body) => added.function(module, &body)?.encode(code.entry()),
             // The other custom sections tell of positions in the code.
@@ -211,11 +223,5 @@ fn guard(module: &[u8]) -> wasmparser::Result<(Vec<u8>, f64, f64)> {
     if let Some(names) = names {
         guarded.section(&wasm_encoder::RawSection { id: SectionId::Custom as u8, data: &module[names] });
     }
-    Ok((guarded.finish(), pages as f64, elements as f64))
-}
-
-/// Guards the module in the mailbox, and leaves there a `result`.
-#[unsafe(no_mangle)]
-extern "C" fn guard_module() -> *const u8 {
-    send(&guard(&receive::<Vec<u8>>().unwrap_or_default()).map_err(|cause| cause.to_string()))
+    Ok((guarded.finish(), Needs { pages, elements }))
 }

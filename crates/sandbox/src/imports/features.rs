@@ -1,12 +1,12 @@
 //! `wit/features.wit`
 
-use smpw_types::{AnySimple, Direction, ObjectId, TypeId};
+use smpw_types::{AnySimple, Direction, Exception, ObjectId, TypeId};
 
-use crate::engine::bindings as wit;
-use crate::engine::link::{Linked, Linker};
+use super::Table;
+use crate::abi::{Buffer, Text};
 
-pub(super) fn link(linker: &mut Linker) -> Linked {
-    let mut fields = interface!(linker, "fields", |port| {
+pub(super) fn list(table: &mut Table) {
+    interface!(table, "fields", |port| {
         throws "describe-field"(field: ObjectId) => port.describe_field(field);
         throws "get-item"(array: ObjectId, index: u64) => port.item(array, index);
         throws "get-value"(field: ObjectId) => port.get_value(field);
@@ -21,42 +21,37 @@ pub(super) fn link(linker: &mut Linker) -> Linked {
         throws "connect"(output: ObjectId, input: ObjectId) => port.connect_field(output, input);
         throws "disconnect"(output: ObjectId, input: ObjectId) => port.disconnect_field(output, input);
         throws "push"(output: ObjectId) => port.push(output);
-    });
-    packed!(fields, |port| {
-        throws "write"(field, value) => port.write(field, value);
-        directly_does "push-value"(output, value) => port.push_value(output, value);
+        throws "write"(field: ObjectId, value: Buffer) => port.write(field, &mut value);
+        directly "push-value"(output: ObjectId, value: Buffer) => port.push_value(output, &mut value);
     });
 
-    interface!(linker, "failures", |port| {
+    interface!(table, "failures", |port| {
         throws "fail"(failure: ObjectId) => port.fail(failure);
         throws "unfail"(failure: ObjectId) => port.unfail(failure);
         throws "is-failed"(target: ObjectId) => port.is_failed(target);
     });
 
-    interface!(linker, "events", |port| {
+    interface!(table, "events", |port| {
         throws "get-event-arg-type"(target: ObjectId) => port.event_argument(target);
         throws "notify"(sink: ObjectId, sender: ObjectId, value: Option<AnySimple>) => port.notify(sink, sender, value);
         throws "subscribe"(source: ObjectId, sink: ObjectId) => port.subscribe_sink(source, sink);
         throws "unsubscribe"(source: ObjectId, sink: ObjectId) => port.unsubscribe_sink(source, sink);
-        does "emit"(source: ObjectId, argument: Option<AnySimple>) => port.emit_event(source, argument);
+        gives "emit"(source: ObjectId, argument: Option<AnySimple>) => port.emit_event(source, argument);
     });
 
-    let mut invocation = interface!(linker, "invocation", |port| {
+    interface!(table, "invocation", |port| {
         throws "get-parameters"(operation: ObjectId) => port.parameters(operation);
-        throws "bind-operation"(component: ObjectId, name: String, signature: Vec<(Direction, TypeId)>) =>
+        throws "bind-operation"(component: ObjectId, name: Text, signature: Vec<(Direction, TypeId)>) =>
             port.bind_operation(component, &name, &signature);
         throws "describe-property"(property: ObjectId) => port.describe_property(property);
         throws "get-property"(property: ObjectId) => port.get_property_packed(property);
-    });
-    packed!(invocation, |port| {
-        throws "invoke"(operation, data) => port.invoke_packed(operation, data).map(|()| data.clone());
-        throws "set-property"(property, value) => port.set_property_packed(property, value);
+        throws "invoke"(operation: ObjectId, data: Buffer) => port.invoke_packed(operation, &mut data).map(|()| data);
+        throws "set-property"(property: ObjectId, value: Buffer) => port.set_property_packed(property, &mut value);
     });
 
-    interface!(linker, "faults", |port| {
-        does "uncaught"(feature: ObjectId, thrown: wit::Exception) => port.uncaught(feature, &thrown.checked(port));
-        directly_does "panicked"(feature: Option<ObjectId>, message: String) =>
+    interface!(table, "faults", |port| {
+        gives "uncaught"(feature: ObjectId, thrown: Exception) => port.uncaught(feature, &thrown);
+        directly "panicked"(feature: Option<ObjectId>, message: Text) =>
             Err::<(), _>(port.panicked(feature, &message));
     });
-    Ok(())
 }

@@ -1,16 +1,18 @@
 //! `wit/services.wit`
 
 use smpw_kernel::EventTime;
-use smpw_types::{DateTime, Duration, EventId, GlobalEvent, ObjectId};
+use smpw_types::{DateTime, Duration, EventId, GlobalEvent, LogKind, ObjectId};
 
-use crate::engine::link::{Linked, Linker, link_log};
+use super::Table;
+use crate::abi::Text;
+use crate::instance::excused;
 
-pub(super) fn link(linker: &mut Linker) -> Linked {
-    let mut logger = interface!(linker, "logger", |port| {
-        gives "query-log-message-kind"(name: String) => port.query_log_kind(&name);
+pub(super) fn list(table: &mut Table) {
+    interface!(table, "logger", |port| {
+        gives "query-log-message-kind"(name: Text) => port.query_log_kind(&name);
+        gives "log"(sender: ObjectId, message: Text, kind: LogKind) => excused(|| port.log(sender, &message, kind));
     });
-    link_log(&mut logger)?;
-    interface!(linker, "time-keeper", |port| {
+    interface!(table, "time-keeper", |port| {
         gives "get-simulation-time"() => Ok(port.simulation_time());
         gives "get-epoch-time"() => Ok(port.epoch_time());
         gives "get-mission-time"() => Ok(port.mission_time());
@@ -21,7 +23,7 @@ pub(super) fn link(linker: &mut Linker) -> Linked {
         throws "set-mission-time"(time: Duration) => port.set_mission_time(time);
         throws "set-simulation-time"(time: Duration) => port.set_simulation_time(time);
     });
-    interface!(linker, "scheduler", |port| {
+    interface!(table, "scheduler", |port| {
         throws "add-event"(entry_point: ObjectId, time: EventTime, cycle_time: Duration, repeat: i64) =>
             port.add_event(entry_point, time, cycle_time, repeat);
         throws "add-immediate-event"(entry_point: ObjectId) => port.add_immediate_event(entry_point);
@@ -33,17 +35,17 @@ pub(super) fn link(linker: &mut Linker) -> Linked {
         gives "get-current-event-id"() => Ok(port.current_event());
         gives "get-next-scheduled-event-time"() => Ok(port.next_event_time());
     });
-    interface!(linker, "event-manager", |port| {
-        throws "query-event-id"(name: String) => port.query_event_id(&name);
+    interface!(table, "event-manager", |port| {
+        throws "query-event-id"(name: Text) => port.query_event_id(&name);
         throws "subscribe"(event: GlobalEvent, entry_point: ObjectId) => port.subscribe(event, entry_point);
         throws "unsubscribe"(event: GlobalEvent, entry_point: ObjectId) => port.unsubscribe(event, entry_point);
         throws "emit"(event: GlobalEvent, synchronous: bool) => port.emit(event, synchronous);
     });
-    interface!(linker, "resolver", |port| {
-        gives "resolve-absolute"(path: String) => port.resolve_absolute(&path);
-        gives "resolve-relative"(path: String, sender: ObjectId) => port.resolve_relative(&path, sender);
+    interface!(table, "resolver", |port| {
+        gives "resolve-absolute"(path: Text) => port.resolve_absolute(&path);
+        gives "resolve-relative"(path: Text, sender: ObjectId) => port.resolve_relative(&path, sender);
     });
-    interface!(linker, "link-registry", |port| {
+    interface!(table, "link-registry", |port| {
         throws "add-link"(source: ObjectId, target: ObjectId) => port.add_link(source, target);
         throws "get-link-count"(source: ObjectId, target: ObjectId) => port.link_count(source, target);
         throws "remove-link"(source: ObjectId, target: ObjectId) => port.remove_link(source, target);
@@ -51,5 +53,4 @@ pub(super) fn link(linker: &mut Linker) -> Linked {
         throws "can-remove"(target: ObjectId) => port.can_remove(target);
         throws "remove-links"(target: ObjectId) => port.remove_links(target);
     });
-    Ok(())
 }

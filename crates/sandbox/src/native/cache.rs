@@ -1,6 +1,6 @@
 //! Compiled code on disk. It is native code, so only what the user's own account has written is trusted.
 //!
-//! An entry is `MAGIC`, its key, the CRC-32 of the code, and the code.
+//! An entry is `MAGIC`, its key, the CRC-32 of the code, and the code: each core module's, after its size in 8 bytes.
 
 use std::fs::{self, DirBuilder, File, Metadata};
 use std::hash::{Hash, Hasher};
@@ -8,11 +8,10 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
-use wasmtime::Engine;
-use wasmtime::component::Component;
+use wasmtime::{Engine, Module};
 
 /// It ends in the version of the format.
-const MAGIC: &[u8] = b"smpw-code-1\n";
+const MAGIC: &[u8] = b"smpw-code-2\n";
 const EXTENSION: &str = "smpw-code";
 /// Beyond this many bytes, the oldest entries go.
 const MAX_BYTES: u64 = 1 << 30;
@@ -54,7 +53,7 @@ impl Hasher for KeyHasher {
 
 impl<'a> Entry<'a> {
     pub fn new(folder: &'a Path, engine: &'a Engine, digest: &[u8; 32]) -> Self {
-        let mut hasher = KeyHasher(Sha256::new_with_prefix(digest));
+        let mut hasher = KeyHasher(Sha256::new_with_prefix(MAGIC).chain_update(digest));
         engine.precompile_compatibility_hash().hash(&mut hasher);
         Self { folder, engine, key: hasher.0.finalize().into() }
     }
@@ -69,28 +68,39 @@ impl<'a> Entry<'a> {
     }
 
     /// None if it is missing, damaged or not the user's own.
-    pub fn read(&self) -> Option<Component> {
+    pub fn read(&self) -> Option<Vec<Module>> {
         let (mut file, mut bytes) = (File::open(self.path()).ok()?, Vec::new());
         file.metadata().ok().filter(is_private)?;
         file.read_to_end(&mut bytes).ok()?;
-        let (header, code) = bytes.split_at_checked(self.header(&[]).len())?;
+        let (header, mut code) = bytes.split_at_checked(self.header(&[]).len())?;
         if header != self.header(code) {
             return None;
         }
-        // SAFETY: the bytes are what `Component::serialize` gave for this package and such an engine. No other
-        // user can have written the file, its key shows that it was not renamed, and its CRC that it is whole.
-        unsafe { Component::deserialize(self.engine, code) }.ok()
+        let mut modules = Vec::new();
+        while let Some((size, rest)) = code.split_first_chunk() {
+            let (module, rest) = rest.split_at_checked(usize::try_from(u64::from_le_bytes(*size)).ok()?)?;
+            // SAFETY: the bytes are what `Module::serialize` gave for this package and such an engine. No other
+            // user can have written the file, its key shows that it was not renamed, and its CRC that it is whole.
+            modules.push(unsafe { Module::deserialize(self.engine, module) }.ok()?);
+            code = rest;
+        }
+        Some(modules)
     }
 
     /// A cache that cannot be written only costs time, so that is no error.
-    pub fn write(&self, component: &Component) {
-        if let Err(error) = self.try_write(component) {
+    pub fn write(&self, modules: &[Module]) {
+        if let Err(error) = self.try_write(modules) {
             tracing::warn!("compiled code cannot be kept in {}: {error}", self.folder.display());
         }
     }
 
-    fn try_write(&self, component: &Component) -> io::Result<()> {
-        let code = component.serialize().map_err(io::Error::other)?;
+    fn try_write(&self, modules: &[Module]) -> io::Result<()> {
+        let mut code = Vec::new();
+        for module in modules {
+            let module = module.serialize().map_err(io::Error::other)?;
+            code.extend((module.len() as u64).to_le_bytes());
+            code.extend(module);
+        }
         create_folder(self.folder)?;
         prune(self.folder, MAX_BYTES.saturating_sub(code.len() as u64))?;
         // With the extension, a file that a crash leaves behind is pruned in its turn.

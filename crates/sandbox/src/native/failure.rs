@@ -1,13 +1,11 @@
 //! What a failed call amounts to.
 
 use smpw_kernel::{Error, Fault, FaultKind};
-use wasmtime::component::ResourceTableError;
 use wasmtime::{OutOfMemory, Trap, WasmBacktrace};
-use wasmtime_wasi::I32Exit;
 
-use super::runtime::WASM_STACK;
+use super::stack::WASM_STACK;
 use crate::Settings;
-use crate::failure::{described, exited, frames};
+use crate::failure::{described, frames};
 
 /// What an import that cannot throw traps its guest with.
 #[cold]
@@ -39,18 +37,10 @@ fn classify(error: &wasmtime::Error, settings: &Settings) -> Fault {
             trap => Fault::new(FaultKind::Trap, trap.to_string().trim_start_matches("wasm trap: ")),
         };
     }
-    if let Some(I32Exit(status)) = error.downcast_ref() {
-        return exited(*status);
-    }
-    if let Some(ResourceTableError::Full) = error.downcast_ref() {
-        return settings.too_many_handles();
-    }
     let backtrace = usize::from(error.is::<WasmBacktrace>());
     let cause = error.chain().skip(backtrace).map(ToString::to_string).collect::<Vec<_>>().join(": ");
     // wasmtime has no public type for these.
-    if cause.contains("fuel allocated for hostcalls") {
-        settings.too_much_data()
-    } else if error.is::<OutOfMemory>() || cause.contains("mmap failed") {
+    if error.is::<OutOfMemory>() || cause.contains("mmap failed") {
         let what = "the process has no memory or address space left for it; raise `ulimit -v`, isolate by package, \
                     or set `memory_bytes` just above what it needs";
         Fault::limit(what, "memory_bytes", settings.memory_bytes)

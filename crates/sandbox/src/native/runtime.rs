@@ -1,19 +1,14 @@
 //! The engines of the process: one for each way of compiling.
 
 use std::num::NonZeroUsize;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::OnceLock;
 
-use wasmtime::component::Linker;
-use wasmtime::{Config, Engine, WasmBacktraceDetails, WasmFeatures};
+use wasmtime::{Config, Engine, WasmBacktraceDetails};
 
-use super::host::Host;
-use super::ticker::Ticker;
-use super::wasi;
-use crate::{Settings, imports};
+use super::REFUSED;
+use super::stack::WASM_STACK;
+use crate::Settings;
 
-/// Bytes of the thread's stack that a sandbox may use, counted from its outermost call. The host's
-/// frames in between count too, so it must hold the default `call_depth` with room to spare.
-pub(crate) const WASM_STACK: usize = 1 << 20;
 const MAX_FRAMES: usize = 48;
 /// What a memory reserves, and grows by, where address space is limited.
 const TIGHT_RESERVATION: u64 = 64 << 20;
@@ -22,7 +17,7 @@ const TIGHT_RESERVATION: u64 = 64 << 20;
 const STAGGERED_RESERVATION: u64 = (4 << 30) + 4096;
 const WASM_PAGE: u64 = 64 << 10;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 struct Choices {
     strict: bool,
     fuel: bool,
@@ -30,17 +25,24 @@ struct Choices {
     reservation: Option<u64>,
 }
 
+/// By [`Choices::number`]. It has no lock, which the ticker might hold at a fork.
+static ENGINES: [OnceLock<Engine>; Choices::COUNT] = [const { OnceLock::new() }; _];
+
 impl Choices {
+    const COUNT: usize = 4 * (TIGHT_RESERVATION.ilog2() as usize + 1);
+
+    fn number(self) -> usize {
+        4 * self.reservation.map_or(0, u64::ilog2) as usize + 2 * usize::from(self.strict) + usize::from(self.fuel)
+    }
+
     fn config(self) -> Config {
         let mut config = Config::new();
-        // With concurrency support, a call that comes back into a component traps.
-        config.concurrency_support(false);
         // An SDK reaches every feature by an indirect call, which is quicker with no check for a first use.
         config.table_lazy_init(false);
-        config.max_wasm_stack(WASM_STACK).wasm_memory64(false);
+        config.max_wasm_stack(WASM_STACK);
         // These follow wasmtime's cargo features, which an embedder's own dependency on it may turn on.
-        config.wasm_features(WasmFeatures::THREADS | WasmFeatures::GC_TYPES | WasmFeatures::EXCEPTIONS, false);
-        config.consume_fuel(self.fuel).epoch_interruption(!self.fuel);
+        config.wasm_features(REFUSED, false);
+        config.consume_fuel(self.fuel).epoch_interruption(true);
         config.cranelift_nan_canonicalization(self.strict).relaxed_simd_deterministic(self.strict);
         config.wasm_backtrace_details(WasmBacktraceDetails::Enable);
         config.wasm_backtrace_max_frames(NonZeroUsize::new(MAX_FRAMES));
@@ -65,53 +67,20 @@ fn address_space_is_limited() -> bool {
     false
 }
 
-pub(crate) struct Runtime {
-    choices: Choices,
-    pub engine: Engine,
-    pub ticker: Ticker,
-    /// Without WASI, and with it.
-    linkers: [OnceLock<Linker<Host>>; 2],
+pub(super) fn engine(settings: &Settings) -> wasmtime::Result<&'static Engine> {
+    // Rounded, so that there are few engines.
+    let reservation = settings.memory_bytes.clamp(WASM_PAGE, TIGHT_RESERVATION).next_power_of_two();
+    let reservation = address_space_is_limited().then_some(reservation);
+    let choices = Choices { strict: settings.strict, fuel: settings.fuel.is_some(), reservation };
+    let slot = &ENGINES[choices.number()];
+    if let Some(engine) = slot.get() {
+        return Ok(engine);
+    }
+    let engine = Engine::new(&choices.config())?;
+    Ok(slot.get_or_init(|| engine))
 }
 
-impl Runtime {
-    pub fn get(settings: &Settings) -> wasmtime::Result<&'static Self> {
-        static ALL: Mutex<Vec<&Runtime>> = Mutex::new(Vec::new());
-        // Rounded, so that there are few engines.
-        let reservation = settings.memory_bytes.clamp(WASM_PAGE, TIGHT_RESERVATION).next_power_of_two();
-        let reservation = address_space_is_limited().then_some(reservation);
-        let choices = Choices { strict: settings.strict, fuel: settings.fuel.is_some(), reservation };
-        let mut all = ALL.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = all.iter().find(|runtime| runtime.choices == choices) {
-            return Ok(known);
-        }
-        let engine = Engine::new(&choices.config())?;
-        let runtime = Box::leak(Box::new(Self { choices, engine, ticker: Ticker::default(), linkers: <_>::default() }));
-        all.push(runtime);
-        Ok(runtime)
-    }
-
-    pub fn linker(&self, with_wasi: bool) -> wasmtime::Result<&Linker<Host>> {
-        let slot = &self.linkers[usize::from(with_wasi)];
-        if let Some(linker) = slot.get() {
-            return Ok(linker);
-        }
-        let mut linker = Linker::new(&self.engine);
-        imports::link(&mut linker)?;
-        if with_wasi {
-            wasi::link(&mut linker)?;
-        }
-        Ok(slot.get_or_init(|| linker))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn no_dependency_turns_on_concurrency_support() {
-        // It is the default exactly if the feature `component-model-async` is on, which slows every call.
-        assert!(!Engine::default().get_concurrency_support());
-        assert!(!Runtime::get(&Settings::default()).unwrap().engine.get_concurrency_support());
-    }
+/// Those that have been made.
+pub(super) fn engines() -> impl Iterator<Item = &'static Engine> {
+    ENGINES.iter().filter_map(OnceLock::get)
 }

@@ -2,9 +2,15 @@
 
 mod cache;
 mod calls;
+mod composed;
 mod files;
+mod folders;
+mod handmade;
 mod limits;
+mod memory;
+mod oracle;
 #[cfg(target_os = "linux")]
 mod process;
 mod support;
+mod time;
 mod wasi;

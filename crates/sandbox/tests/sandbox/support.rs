@@ -4,6 +4,7 @@ use std::path::Path;
 use std::process::Command;
 use std::sync::{Arc, LazyLock, Mutex};
 
+use smpw_kernel::backend::{Package, Port, Sandbox};
 use smpw_kernel::{Environment, Error, EventTime, Fault, LogRecord, Options, Policy, Result, Simulator};
 use smpw_sandbox::{Code, Settings};
 use smpw_types::{AnySimple, Duration, LogKind, ObjectId, Uuid};
@@ -37,7 +38,9 @@ pub fn componentise(mut module: Vec<u8>, resolve: &Resolve, world: WorldId) -> V
 }
 
 /// Each function's name in the text, its interface, and itself.
-fn functions<'a>(items: impl Iterator<Item = (&'a WorldKey, &'a WorldItem)>) -> Vec<(String, String, &'a Function)> {
+pub fn functions<'a>(
+    items: impl Iterator<Item = (&'a WorldKey, &'a WorldItem)>,
+) -> Vec<(String, String, &'a Function)> {
     let (resolve, mut all) = (&WIT.0, Vec::new());
     for (key, item) in items {
         let WorldItem::Interface { id, .. } = item else { continue };
@@ -165,6 +168,17 @@ impl Rig {
         self.sim.load_packages([(Box::new(code) as _, guest.policy.clone())])
     }
 
+    pub fn port(&self) -> Port<'_> {
+        Port::new(&self.sim)
+    }
+
+    /// A sandbox that the simulator knows nothing of, for calls that it would not make.
+    pub fn start(&self, code: &Code) -> Result<Box<dyn Sandbox>> {
+        let sandbox = code.sandbox();
+        sandbox.start(self.port())?;
+        Ok(sandbox)
+    }
+
     /// A connected simulator with one model of each package, named after it.
     pub fn new<const N: usize>(guests: [Guest; N]) -> Self {
         let rig = Self::empty();
@@ -206,10 +220,10 @@ impl Rig {
 }
 
 #[track_caller]
-pub fn fault(result: Result<()>) -> Fault {
+pub fn fault<T>(result: Result<T>) -> Fault {
     match result {
         Err(Error::Fault(fault)) => *fault,
-        other => panic!("expected a fault, got {other:?}"),
+        other => panic!("expected a fault, got {:?}", other.err()),
     }
 }
 
@@ -227,3 +241,30 @@ pub fn assert_has(text: impl ToString, part: &str) {
 }
 
 pub const COUNT: &str = "(call $add (local.get $key) (i64.const 1))";
+
+/// The seeds of a fuzz test: `0..count`, or the range in `SMPW_FUZZ_SEEDS`.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    let Ok(chosen) = std::env::var("SMPW_FUZZ_SEEDS") else { return 0..count };
+    let (first, end) = chosen.split_once("..").expect("SMPW_FUZZ_SEEDS is a range such as 0..1000");
+    first.parse().unwrap()..end.parse().unwrap()
+}
+
+/// SplitMix64
+pub struct Random(pub u64);
+
+impl Random {
+    pub fn bits(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        mixed ^ mixed >> 31
+    }
+
+    pub fn below(&mut self, end: usize) -> usize {
+        (self.bits() % end as u64) as usize
+    }
+
+    pub fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
+        choices[self.below(choices.len())].clone()
+    }
+}

@@ -1,10 +1,7 @@
 //! What a package gets through WASI.
 
-use std::fs;
-use std::path::Path;
-
 use smpw_kernel::{FaultKind, Isolation};
-use smpw_sandbox::{Code, Grant};
+use smpw_sandbox::Code;
 use smpw_types::{Duration, LogKind};
 
 use crate::support::*;
@@ -16,7 +13,7 @@ fn print(stream: &str, text: &str) -> String {
 }
 
 /// What `x` is after one execution.
-fn outcome(guest: Guest) -> i64 {
+pub fn outcome(guest: Guest) -> i64 {
     let rig = Rig::new([guest]);
     rig.go("a").unwrap();
     rig.x("a")
@@ -83,7 +80,6 @@ fn exit_is_a_fault_and_last_words_are_logged() {
 fn handles_and_random_bytes_are_limited() {
     let hoarder = || Guest::new("a", "(loop $again (drop (call $stdout.get-stdout)) (br $again))");
     assert_has(fault_of(hoarder()), "`handles`");
-    // One more than the default of wasmtime's `Store::set_max_component_handles`.
     let beyond =
         hoarder().with(|a| (a.settings.handles, a.settings.call_time) = (100_001, std::time::Duration::from_secs(600)));
     assert_has(fault_of(beyond), "`handles` is 100001");
@@ -157,53 +153,10 @@ fn no_connection_reaches_a_listener_on_this_machine() {
     assert_eq!(listener.accept().unwrap_err().kind(), std::io::ErrorKind::WouldBlock);
 }
 
-fn granted(go: &str, folder: &Path, writable: bool) -> Guest {
-    Guest::new("a", go).with(|a| a.settings.folders = vec![Grant::new(folder, "/data", writable)])
-}
-
-/// Whether a path in the granted folder can be opened for reading, or be created.
-fn opens(folder: &Path, writable: bool, path: &str, create: bool) -> bool {
-    let (open_flags, flags) = if create { (1, 2) } else { (0, 1) };
-    let go = format!(
-        "(call $preopens.get-directories (i32.const 128))
-         (call $types.descriptor.open-at (i32.load (i32.load (i32.const 128))) (i32.const 1) «{path}»
-            (i32.const {open_flags}) (i32.const {flags}) (i32.const 128))
-         (i32.store (local.get $key) (call $threw))"
-    );
-    outcome(granted(&go, folder, writable)) == 0
-}
-
 #[test]
-fn a_grant_reaches_its_folder_and_no_further() {
-    let parent = tempfile::tempdir().unwrap();
-    let (folder, outside) = (parent.path().join("data"), parent.path().join("outside.txt"));
-    fs::create_dir(&folder).and(fs::write(folder.join("in.txt"), "")).and(fs::write(&outside, "")).unwrap();
-    #[cfg(unix)]
-    std::os::unix::fs::symlink(&outside, folder.join("link")).unwrap();
-    assert!(opens(&folder, false, "in.txt", false));
-    for path in ["../outside.txt", outside.to_str().unwrap(), "link"] {
-        assert!(!opens(&folder, true, path, false), "{path}");
+fn a_handle_that_is_not_held_or_of_another_type_is_a_breach() {
+    for handle in ["(i32.const 0)", "(i32.const 7)", "(call $monotonic-clock.subscribe-duration (i64.const 0))"] {
+        let go = format!("(call $streams.output-stream.write {handle} «text» (i32.const 128))");
+        assert_has(fault_of(Guest::new("a", &go)), "a handle that it does not hold, or one of another type");
     }
-    assert!(!opens(&folder, false, "new.txt", true) && !folder.join("new.txt").exists());
-    assert!(opens(&folder, true, "new.txt", true) && folder.join("new.txt").exists());
-}
-
-#[test]
-fn a_package_makes_no_link_that_the_host_could_follow() {
-    let folder = tempfile::tempdir().unwrap();
-    let go = "(call $preopens.get-directories (i32.const 128))
-         (call $types.descriptor.symlink-at (i32.load (i32.load (i32.const 128))) «../notes» «run.csv» (i32.const 128))
-         (i32.store (local.get $key) (call $threw))";
-    assert_eq!(outcome(granted(go, folder.path(), true)), 1);
-    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
-}
-
-#[test]
-fn a_grant_that_is_missing_or_could_plant_native_code_is_refused() {
-    let folder = tempfile::tempdir().unwrap();
-    let refusal = |guest: Guest| Code::compile("a", &guest.bytes(), &guest.settings).unwrap_err();
-    assert_has(refusal(granted("", &folder.path().join("none"), false)), "none cannot be opened");
-    let cached = |a: &mut Guest| a.settings.cache = Some(folder.path().join("not/yet"));
-    assert_has(refusal(granted("", folder.path(), true).with(cached)), "holds the code cache");
-    granted("", folder.path(), false).with(cached).code();
 }
