@@ -6,7 +6,9 @@ typedef struct smp_field {
     smp_instance *instance;
     smp_object object;
     const smp_type *type;
+    /* Where its value is: at an address, or with a keeper. */
     void *value;
+    smp_keeper *keeper;
     bool routed, via_host;
     exports_wit_fast_path_list_local_link_t links;
 } smp_field;
@@ -33,8 +35,18 @@ smp_object smp_add_field(const smp_member *member, void *base) {
     return field->object;
 }
 
-smp_object smp_add_failure(const char *name, const char *description, bool *failed, smp_method *on_change, void *self) {
-    smp_field *field = make(&smp_bool, failed);
+smp_object smp_add_kept_field(const smp_member *member, smp_keeper *keeper) {
+    const smp_type *type = smp_type_of_member(member);
+    if (!type) return SMP_NONE;
+    smp_field *field = keeper->field = make(type, NULL);
+    field->keeper = keeper;
+    wit_types_member_t described = smp_member_to_wit(member, type);
+    if (!SMP_ACT(publication_publish_field, smp_this(), &described, SMP_KEY(field), &field->object)) return SMP_NONE;
+    return field->object;
+}
+
+static smp_object add_failure(const char *name, const char *description, smp_field *field, smp_method *on_change,
+                              void *self) {
     smp_entry *entry = smp_own(sizeof *entry, NULL);
     uint32_t key = SMP_KEY(entry);
     wit_string_t texts[] = {smp_text(name), smp_text(description)};
@@ -45,11 +57,32 @@ smp_object smp_add_failure(const char *name, const char *description, bool *fail
     return field->object;
 }
 
+smp_object smp_add_failure(const char *name, const char *description, bool *failed, smp_method *on_change, void *self) {
+    return add_failure(name, description, make(&smp_bool, failed), on_change, self);
+}
+
+smp_object smp_add_kept_failure(const char *name, const char *description, smp_keeper *keeper, smp_method *on_change) {
+    keeper->field = make(&smp_bool, NULL);
+    keeper->field->keeper = keeper;
+    return add_failure(name, description, keeper->field, on_change, keeper);
+}
+
 bool smp_push(smp_object output) { return SMP_LEAVE(fields_push, output); }
 
 void smp_write_slice(const wit_types_slice_t *slice, const uint8_t *data) {
     const smp_field *field = SMP_AT_KEY(smp_field, slice->field);
-    smp_write(field->type, field->value, slice->offset, data, slice->size);
+    if (field->keeper)
+        field->keeper->write(field->keeper, slice->offset, data, slice->size);
+    else
+        smp_write(field->type, field->value, slice->offset, data, slice->size);
+}
+
+void smp_push_kept(const smp_keeper *keeper, const uint8_t *value) {
+    const smp_field *field = keeper->field;
+    for (size_t n = 0; n < field->links.len; n++)
+        smp_write_slice(&field->links.ptr[n].target, value + field->links.ptr[n].offset);
+    if (field->routed ? field->via_host : !smp_fast)
+        wit_fields_push_value(field->object, &(wit_types_data_t){(uint8_t *)value, field->type->known.packed});
 }
 
 static void push(const smp_instance *instance, smp_last_push *last) {
@@ -84,7 +117,11 @@ void exports_wit_fast_path_read_again(wit_types_data_t *values) {
     smp_buffer buffer = {0};
     for (const wit_types_slice_t *slice = last_read.ptr; slice < last_read.ptr + last_read.len; slice++) {
         const smp_field *field = SMP_AT_KEY(smp_field, slice->field);
-        smp_read(field->type, field->value, slice->offset, smp_extend(&buffer, slice->size), slice->size);
+        uint8_t *out = smp_extend(&buffer, slice->size);
+        if (field->keeper)
+            field->keeper->read(field->keeper, slice->offset, out, slice->size);
+        else
+            smp_read(field->type, field->value, slice->offset, out, slice->size);
     }
     *values = (wit_types_data_t){buffer.data, buffer.size};
 }

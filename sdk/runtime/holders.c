@@ -6,6 +6,8 @@ struct smp_holder {
     /* A reference keeps its copy of the list until it is told of a change. A container is told of none. */
     bool reference, fresh;
     wit_collections_list_object_t components;
+    smp_method *changed;
+    void *self;
 };
 
 static void release(void *holder) { wit_collections_list_object_free(&((smp_holder *)holder)->components); }
@@ -59,4 +61,13 @@ smp_object smp_at(smp_holder *holder, size_t index) {
     return SMP_NONE;
 }
 
-void exports_wit_features_reference_changed(uint32_t reference) { SMP_AT_KEY(smp_holder, reference)->fresh = false; }
+void smp_watch_holder(smp_holder *holder, smp_method *changed, void *self) {
+    holder->changed = changed;
+    holder->self = self;
+}
+
+void exports_wit_features_reference_changed(uint32_t reference) {
+    smp_holder *holder = SMP_AT_KEY(smp_holder, reference);
+    holder->fresh = false;
+    if (holder->changed) holder->changed(holder->self);
+}

@@ -53,6 +53,12 @@ const char *smp_short_name(const smp_model *model) {
     return colon ? colon + 1 : model->name;
 }
 
+void smp_keep_model(const smp_model *model) {
+    *last_factory = smp_allocate(sizeof **last_factory);
+    **last_factory = (struct factory){NULL, model, smp_uuid(model->uuid)};
+    last_factory = &(*last_factory)->next;
+}
+
 bool smp_register_model(const smp_model *model) {
     if (!model->name || !model->uuid) smp_throw("InvalidUuid", "a model needs a `.name` and a `.uuid`");
     if (smp_pending) return false;
@@ -67,9 +73,7 @@ bool smp_register_model(const smp_model *model) {
     if (first_sandbox) SMP_ACT(simulator_register_factory, &about);
     free(about.implements.ptr);
     if (smp_pending) return false;
-    *last_factory = smp_allocate(sizeof **last_factory);
-    **last_factory = (struct factory){NULL, model, about.uuid};
-    last_factory = &(*last_factory)->next;
+    smp_keep_model(model);
     return true;
 }
 

@@ -62,6 +62,8 @@ void *smp_allocate(size_t size);
 void *smp_own(size_t size, smp_method *release);
 /* From now on the outputs of `peer` are pushed with those of the running instance. */
 void smp_share(smp_instance *peer);
+/* Lets this sandbox make a model's instances, without telling the simulator of its factory. */
+void smp_keep_model(const smp_model *model);
 /* The name of a model without its namespaces. */
 const char *smp_short_name(const smp_model *model);
 /* What the C++ layer does when the package is initialised and finalised. */
@@ -189,6 +191,19 @@ static inline void smp_finish(smp_frame outer, smp_last_push *last) {
 
 void smp_write_slice(const wit_types_slice_t *slice, const uint8_t *data);
 
+/* What keeps the packed value of a field that has no address, such as one of a C++ model's own class. Neither of its
+ * functions may call an import. Only smp_push_kept pushes such a field. */
+typedef struct smp_keeper {
+    void (*read)(struct smp_keeper *keeper, uint32_t offset, uint8_t *out, uint32_t size);
+    void (*write)(struct smp_keeper *keeper, uint32_t offset, const uint8_t *data, uint32_t size);
+    struct smp_field *field;
+} smp_keeper;
+
+smp_object smp_add_kept_field(const smp_member *member, smp_keeper *keeper);
+/* `on_change` is given the keeper. */
+smp_object smp_add_kept_failure(const char *name, const char *description, smp_keeper *keeper, smp_method *on_change);
+void smp_push_kept(const smp_keeper *keeper, const uint8_t *value);
+
 /* events.c */
 
 typedef struct smp_entry {
@@ -220,6 +235,8 @@ bool smp_set_bound(smp_object bound, const smp_type *type, const void *value);
 /* holders.c, services.c and console.c */
 
 smp_object smp_holder_object(const smp_holder *holder);
+/* Has `changed`, which may call no import, told of each change to a reference. */
+void smp_watch_holder(smp_holder *holder, smp_method *changed, void *self);
 void smp_log_as(smp_object sender, uint32_t kind, const char *message);
 /* What has been written to standard error since its last line break, and the end of both streams. */
 const char *smp_unfinished_error(void);
