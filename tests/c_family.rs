@@ -2,6 +2,7 @@
 
 mod blocks;
 mod building;
+mod edges;
 mod manual;
 mod probes;
 

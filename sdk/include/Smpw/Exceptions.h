@@ -1,11 +1,98 @@
-// SMP exceptions (5.1.5), without those of C++.
+// SMP exceptions (5.1.5).
 //
-// A call that throws returns a zero and leaves the exception pending. While one is, calls that would change the
-// simulation do nothing. Smp::Catch handles it. If it is still pending when the model returns, the caller gets it;
-// from an entry point or an event sink, that is a fault.
+// In the standard's form they are thrown and caught. The pending form has no C++ exceptions: a call that throws returns
+// a zero and leaves the exception pending. While one is, calls that would change the simulation do nothing. Smp::Catch
+// handles it. In either form, the caller gets one that the model has not handled; from an entry point or an event sink,
+// that is a fault.
 #pragma once
 
 #include <Smpw/Types.h>
+
+#ifdef SMPW_SMP
+
+#include <string>
+
+namespace Smpw {
+
+/// An exception that can be thrown as it is, and a base for your own. Other sandboxes get these four parts of it.
+class Exception : public virtual Smp::Exception {
+public:
+    Exception(Smp::String8 name, Smp::String8 description, Smp::String8 message, const Smp::IObject *sender = nullptr);
+
+    Smp::String8 GetName() const noexcept override { return smpName.c_str(); }
+    Smp::String8 GetDescription() const noexcept override { return smpDescription.c_str(); }
+    Smp::String8 GetMessage() const noexcept override { return smpMessage.c_str(); }
+    const Smp::IObject *GetSender() const noexcept override { return smpSender; }
+    const char *what() const noexcept override { return GetMessage(); }
+
+    /// The handle of the sender, which may be gone by the time that this is caught.
+    smp_object smpSenderHandle;
+
+private:
+    std::string smpName, smpDescription, smpMessage;
+    const Smp::IObject *smpSender;
+};
+
+/// Has `raise` throw the exceptions of this name that come from another sandbox.
+bool RegisterException(Smp::String8 name, void (*raise)(const Smp::IObject *sender, Smp::String8 message));
+
+/// Has those exceptions thrown as an E, which is made from a sender and a message.
+template <class E> bool RegisterException(Smp::String8 name) {
+    return RegisterException(name, [](const Smp::IObject *sender, Smp::String8 message) { throw E(sender, message); });
+}
+
+namespace detail {
+
+/// The C runtime keeps an exception pending. These two turn a thrown one into that, and back.
+void MakePending() noexcept;
+void ThrowPending();
+
+/// Whether the models' own objects and the simulator have something to tell each other, and the telling.
+extern bool unsettled;
+void Settle() noexcept;
+
+inline void Settled() {
+    if (unsettled) Settle();
+}
+
+/// Follows each call of the C runtime that can fail.
+inline void Check() {
+    if (smp_thrown()) ThrowPending();
+}
+
+/// Runs a model's code for the C runtime, which no exception may pass through.
+template <class F> void Guard(F &&run) noexcept {
+    Settled();
+    try {
+        run();
+        Settled();
+    } catch (...) {
+        Settled();
+        MakePending();
+    }
+}
+
+} // namespace detail
+} // namespace Smpw
+
+/// Defines a class of exception, which is made from a sender and a message.
+#define SMPW_EXCEPTION(Class, description) SMPW_EXCEPTION_NAMED(Class, description, #Class)
+/// Likewise, with the name that it travels under.
+#define SMPW_EXCEPTION_NAMED(Class, description, name, ...)                                                            \
+    struct Class : ::Smpw::Exception {                                                                                 \
+        Class(const ::Smp::IObject *sender, ::Smp::String8 message)                                                    \
+            : ::Smpw::Exception(name, description, message, sender) {}                                                 \
+        static inline const bool smpwRegistered = ::Smpw::RegisterException<Class>(name);                              \
+    }
+
+#else
+
+/// Nothing is thrown and nothing waits in the pending form, so these have nothing to do.
+namespace Smpw::detail {
+inline void Settled() {}
+inline void Check() {}
+template <class F> void Guard(F &&run) { run(); }
+} // namespace Smpw::detail
 
 namespace Smp {
 
@@ -95,3 +182,17 @@ SMPW_KNOWN(InvalidEventId) SMPW_KNOWN(InvalidEventName) SMPW_KNOWN(InvalidEventT
 #undef SMPW_KNOWN
 
 } // namespace Smp
+
+#endif
+
+namespace Smpw::detail {
+
+/// Makes a call of the C runtime that can reach other models.
+template <class F> void Leave(F &&call) {
+    Settled();
+    call();
+    Check();
+    Settled();
+}
+
+} // namespace Smpw::detail

@@ -27,7 +27,9 @@ smp_object AddOperation(const smp_operation &operation, Uuids interfaces, smp_in
 smp_object AddProperty(const smp_property &property, Uuids interfaces, smp_accessor *get, smp_accessor *set,
                        void *self);
 /// Tells dynamic_cast of an interface, or containers and references of a model, which has no `proxy`.
-bool RegisterClass(const std::type_info &type, Smp::Uuid uuid, void *(*proxy)(smp_object component));
+/// `serve` publishes the interface's operations for a component of the package's own making that has it.
+bool RegisterClass(const std::type_info &type, Smp::Uuid uuid, void *(*proxy)(smp_object component),
+                   void (*serve)(Smp::IComponent *component) = nullptr);
 /// Memory that goes with the running model.
 void *Own(size_t size, smp_method *release);
 void CountParameters(Smp::String8 operation, size_t described, size_t taken);
@@ -91,7 +93,7 @@ template <class R, class... A> struct Invokable<R(A...)> {
         std::conditional_t<std::is_void_v<R>, char, std::remove_cv_t<R>> result{};
         if constexpr (std::is_same_v<decltype(result), Smp::String8>) result = "";
         void *const addresses[] = {Passing<A>::To(values)..., &result};
-        smp_call(component->smpHandle, &Described(), addresses);
+        Leave([&] { smp_call(HandleOf(component), &Described(), addresses); });
         if constexpr (!std::is_void_v<R>) return result;
     }
 
@@ -101,7 +103,7 @@ protected:
         size_t n = 0;
         (Describe<A>(n++, Passing<A>::changes ? SMP_IN_OUT : SMP_IN), ...);
         if constexpr (!std::is_void_v<R>) Describe<R>(n, SMP_RETURN);
-        described = !Smp::Thrown();
+        described = !smp_thrown();
         return about;
     }
 
@@ -145,7 +147,9 @@ public:
         using Bound = std::pair<Class *, M>;
         auto invoke = [](void *kept, void *const *values) {
             auto *bound = static_cast<Bound *>(kept);
-            Base::Serve(bound->first, bound->second, values, std::make_index_sequence<Base::arguments>());
+            detail::Guard([&] {
+                Base::Serve(bound->first, bound->second, values, std::make_index_sequence<Base::arguments>());
+            });
         };
         detail::AddOperation(this->Described(), interfaces, invoke, detail::Keep(Bound(self, method)));
     }
@@ -173,9 +177,13 @@ public:
         using Bound = std::pair<Getter, Setter>;
         smp_accessor *getter = nullptr, *setter = nullptr;
         if constexpr (!std::is_null_pointer_v<Getter>)
-            getter = [](void *kept, void *value) { *static_cast<T *>(value) = static_cast<Bound *>(kept)->first(); };
+            getter = [](void *kept, void *value) {
+                detail::Guard([&] { *static_cast<T *>(value) = static_cast<Bound *>(kept)->first(); });
+            };
         if constexpr (!std::is_null_pointer_v<Setter>)
-            setter = [](void *kept, void *value) { static_cast<Bound *>(kept)->second(*static_cast<T *>(value)); };
+            setter = [](void *kept, void *value) {
+                detail::Guard([&] { static_cast<Bound *>(kept)->second(*static_cast<T *>(value)); });
+            };
         detail::AddProperty(Described(), interfaces, getter, setter, detail::Keep(Bound(get, set)));
     }
 
@@ -183,11 +191,11 @@ public:
     T Get(const Smp::IObject *component) const {
         T value{};
         if constexpr (std::is_same_v<T, Smp::String8>) value = "";
-        smp_get(component->smpHandle, &Described(), &value);
+        detail::Leave([&] { smp_get(HandleOf(component), &Described(), &value); });
         return value;
     }
     void Set(const Smp::IObject *component, const T &value) const {
-        smp_set(component->smpHandle, &Described(), &value);
+        detail::Leave([&] { smp_set(HandleOf(component), &Described(), &value); });
     }
 };
 
@@ -197,13 +205,26 @@ public:
     using Interface = I;
 };
 
-/// Registers the proxy of an interface, which has the interface's UUID as its member `uuid`.
+namespace detail {
+template <class P, class = void> constexpr bool serves = false;
+template <class P>
+constexpr bool serves<P, std::enable_if_t<std::is_pointer_v<decltype(&P::Serve)>>> = true;
+} // namespace detail
+
+/// Registers the proxy of an interface, which has the interface's UUID as its member `uuid`. If it has a static
+/// `Serve(Interface *)`, that publishes the operations of each model which implements the standard's interfaces itself.
 template <class P> bool RegisterInterface() {
-    return detail::RegisterClass(typeid(typename P::Interface), P::uuid, [](smp_object component) -> void * {
+    using Interface = typename P::Interface;
+    auto make = [](smp_object component) -> void * {
         P *proxy = new P;
         proxy->smpHandle = component;
-        return static_cast<typename P::Interface *>(proxy);
-    });
+        return static_cast<Interface *>(proxy);
+    };
+    auto serve = []([[maybe_unused]] Smp::IComponent *component) {
+        if constexpr (detail::serves<P>)
+            if (auto *self = dynamic_cast<Interface *>(component)) P::Serve(self);
+    };
+    return detail::RegisterClass(typeid(Interface), P::uuid, make, serve);
 }
 
 } // namespace Smpw

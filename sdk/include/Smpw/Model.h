@@ -9,11 +9,12 @@ namespace Smpw {
 namespace detail {
 
 /// Makes `object` the one that `handle` stands for. With `owned`, it is deleted with the running model.
-void Attach(Smp::IObject *object, smp_object handle, bool owned);
+void Attach(Smp::SMPW_HOSTED(Object) *object, smp_object handle, bool owned);
 smp_object SourceHandle(const smp_source *source);
 
 template <class T> T *Attached(T *object, smp_object handle) {
     Attach(object, handle, true);
+    Check();
     return object;
 }
 
@@ -37,8 +38,8 @@ private:
 template <class T, class Base> class Holder : public Base, public Members {
 public:
     Holder(Smp::String8 name, Smp::String8 description, Smp::Int64 lower, Smp::Int64 upper, Smp::Uuid type) {
-        Attach(this, Add(std::is_same_v<Base, Smp::IReference>, name, description, lower, upper, type, typeid(T)),
-               true);
+        constexpr bool reference = std::is_base_of_v<Smp::IReference, Base>;
+        Attach(this, Add(reference, name, description, lower, upper, type, typeid(T)), true);
     }
 
     /// A component as a T. Beyond the last, it throws NotReferenced or NotContained.
@@ -51,7 +52,7 @@ public:
         size_t index;
         T *operator*() const { return holder->at(index); }
         void operator++() { index++; }
-        bool operator!=(const Iterator &end) const { return index < end.index && !Smp::Thrown(); }
+        bool operator!=(const Iterator &end) const { return index < end.index && !smp_thrown(); }
     };
     Iterator begin() const { return {this, 0}; }
     Iterator end() const { return {this, size()}; }
@@ -60,22 +61,24 @@ public:
 } // namespace detail
 
 /// A reference and a container whose components are of the interface or the class T.
-template <class T = Smp::IComponent> using Reference = detail::Holder<T, Smp::IReference>;
-template <class T = Smp::IComponent> using Container = detail::Holder<T, Smp::IContainer>;
+template <class T = Smp::IComponent> using Reference = detail::Holder<T, Smp::SMPW_HOSTED(Reference)>;
+template <class T = Smp::IComponent> using Container = detail::Holder<T, Smp::SMPW_HOSTED(Container)>;
 
 /// An event source whose events carry a T, or nothing.
-template <class T = void> class EventSource : public Smp::IEventSource {
+template <class T = void> class EventSource : public Smp::SMPW_HOSTED(EventSource) {
     friend class Component;
     smp_source *source = nullptr;
 
 public:
     /// Notifies each sink in turn. Their sender is this source, whichever is given.
-    template <class V = T> void Emit(const std::enable_if_t<!std::is_void_v<V>, V> &value) { smp_emit(source, &value); }
+    template <class V = T> void Emit(const std::enable_if_t<!std::is_void_v<V>, V> &value) {
+        detail::Leave([&] { smp_emit(source, &value); });
+    }
     template <class V = T> void Emit(const Smp::IObject *, const std::enable_if_t<!std::is_void_v<V>, V> &value) {
         Emit(value);
     }
     template <class V = T, class = std::enable_if_t<std::is_void_v<V>>> void Emit(const Smp::IObject * = nullptr) {
-        smp_emit(source, nullptr);
+        detail::Leave([&] { smp_emit(source, nullptr); });
     }
 };
 
@@ -86,11 +89,12 @@ public:
     Component();
     Component(Smp::String8, Smp::String8, Smp::IObject *, Smp::ISimulator * = nullptr) : Component() {}
 
-    /// These do nothing, so an override need not call them.
-    void Publish(Smp::IPublication *) override {}
-    void Configure(Smp::Services::ILogger *, Smp::Services::ILinkRegistry *) override {}
-    void Connect(Smp::ISimulator *) override {}
-    void Disconnect() override {}
+    /// The steps of the life cycle, for a model to override. An override need not call them. In the standard's form
+    /// they throw InvalidComponentState when a model calls them out of turn.
+    virtual void Publish(Smp::IPublication *receiver);
+    virtual void Configure(Smp::Services::ILogger *logger, Smp::Services::ILinkRegistry *linkRegistry);
+    virtual void Connect(Smp::ISimulator *simulator);
+    virtual void Disconnect();
 
     Smp::ISimulator *GetSimulator() const { return Simulator(); }
 
@@ -107,6 +111,7 @@ protected:
                             description, unit,
                             flags,       text ? 0 : uint32_t(std::extent_v<T>)};
         smp_add_field(&field, &member);
+        detail::Check();
     }
     /// Likewise, for a member of a registered type.
     template <class T>
@@ -114,11 +119,12 @@ protected:
                   Smp::String8 unit = "") {
         smp_member field = {name, detail::FindType<T>(name, type), 0, 0, description, unit, flags, 0};
         smp_add_field(&field, &member);
+        detail::Check();
     }
 
     /// An entry point that calls `execute()`.
     template <class F> Smp::IEntryPoint *AddEntryPoint(Smp::String8 name, Smp::String8 description, F execute) {
-        return detail::Attached(new Smp::IEntryPoint,
+        return detail::Attached(new Smp::SMPW_HOSTED(EntryPoint),
                                 smp_add_entry_point(name, description, Call<F>, detail::Keep(execute)));
     }
     /// One of your own class, which stays yours.
@@ -128,19 +134,10 @@ protected:
     template <class T = void, class F>
     Smp::IEventSink *AddEventSink(Smp::String8 name, Smp::String8 description, F notify, Smp::Uuid type = {}) {
         auto deliver = [](void *kept, const void *value) {
-            F &call = *static_cast<F *>(kept);
-            if constexpr (std::is_void_v<T>) {
-                if constexpr (std::is_invocable_v<F &>)
-                    call();
-                else
-                    call(ObjectOf(smp_sender()));
-            } else if constexpr (std::is_invocable_v<F &, const T &>)
-                call(*static_cast<const T *>(value));
-            else
-                call(ObjectOf(smp_sender()), *static_cast<const T *>(value));
+            detail::Guard([&] { Deliver<T>(*static_cast<F *>(kept), value); });
         };
-        return detail::Attached(new Smp::IEventSink, smp_add_sink(name, description, ArgumentType<T>(name, type),
-                                                                  deliver, detail::Keep(notify)));
+        smp_object sink = smp_add_sink(name, description, ArgumentType<T>(name, type), deliver, detail::Keep(notify));
+        return detail::Attached(new Smp::SMPW_HOSTED(EventSink), sink);
     }
     /// One of your own class, which stays yours.
     void AddEventSink(Smp::IEventSink *eventSink);
@@ -174,7 +171,18 @@ protected:
     }
 
 private:
-    template <class F> static void Call(void *kept) { (*static_cast<F *>(kept))(); }
+    template <class F> static void Call(void *kept) { detail::Guard(*static_cast<F *>(kept)); }
+    template <class T, class F> static void Deliver(F &call, [[maybe_unused]] const void *value) {
+        if constexpr (std::is_void_v<T>) {
+            if constexpr (std::is_invocable_v<F &>)
+                call();
+            else
+                call(ObjectOf(smp_sender()));
+        } else if constexpr (std::is_invocable_v<F &, const T &>)
+            call(*static_cast<const T *>(value));
+        else
+            call(ObjectOf(smp_sender()), *static_cast<const T *>(value));
+    }
     template <class T> static smp_type *ArgumentType(Smp::String8 name, Smp::Uuid type) {
         if constexpr (std::is_void_v<T>)
             return nullptr;
@@ -186,13 +194,13 @@ private:
 };
 
 /// The base of a model (6.1.7.3).
-class Model : public Component, public virtual Smp::IFallibleModel {
+class Model : public Component, public virtual Smp::SMPW_HOSTED(FallibleModel) {
 public:
     using Component::Component;
 };
 
 /// The base of a service (6.1.7.4).
-class Service : public Component, public virtual Smp::IService {
+class Service : public Component, public virtual Smp::SMPW_HOSTED(Service) {
 public:
     using Component::Component;
 };
@@ -205,15 +213,18 @@ struct Origin {
 };
 
 /// What Factory does, whatever its class.
-class AnyFactory : public Smp::IFactory {
+class AnyFactory : public Smp::SMPW_HOSTED(Factory) {
 protected:
     AnyFactory(Smp::String8 typeName, Smp::String8 description, Smp::Uuid uuid, Uuids implements);
-    /// Lets the next Component be made.
-    static void Begin();
     /// What a constructor of the usual form is given.
     static Origin Describe();
-    static void Publish(Smp::IComponent *component);
-    static void Configure(Smp::IComponent *component);
+    /// Runs the constructor. If that throws, the component is not destroyed again.
+    static void Construct(void *self, void (*construct)(void *self));
+    static void Destroy(void *self, void (*destroy)(void *self));
+    static void Publish(Component *component);
+    static void Configure(Component *component);
+    static void Store(Smp::IPersist *component);
+    static void Restore(Smp::IPersist *component);
     static void RemoveLinks(Smp::ILinkingComponent *component, smp_object target);
 };
 
@@ -228,6 +239,9 @@ SMPW_KEEPS(Connect);
 SMPW_KEEPS(Disconnect);
 #undef SMPW_KEEPS
 
+/// Registers a factory from a static constructor, which no exception may leave.
+bool Register(Smp::IFactory *factory);
+
 } // namespace detail
 
 /// The factory of the model or the service T, for ISimulator::RegisterFactory. T has a default constructor, or one
@@ -236,13 +250,12 @@ template <class T> class Factory : public detail::AnyFactory {
     static_assert(std::is_base_of_v<Component, T>, "derive the class from Smpw::Model or Smpw::Service");
     static_assert(alignof(T) <= 16, "a model can be aligned to at most 16 bytes");
 
-    template <class I = Smp::IComponent> static I *As(void *self) { return static_cast<T *>(self); }
+    template <class I = Component> static I *As(void *self) { return static_cast<T *>(self); }
 
     static void Create(void *self) {
         using Smp::String8;
         constexpr bool three = std::is_constructible_v<T, String8, String8, Smp::IComposite *>;
         constexpr bool four = std::is_constructible_v<T, String8, String8, Smp::IComposite *, Smp::ISimulator *>;
-        Begin();
         if constexpr (three || four) {
             detail::Origin origin = Describe();
             if constexpr (four)
@@ -261,17 +274,17 @@ public:
         detail::RegisterClass(typeid(T), uuid, nullptr);
         model.size = sizeof(T);
         model.service = std::is_base_of_v<Smp::IService, T>;
-        model.create = Create;
-        model.destroy = [](void *self) { As(self)->~IComponent(); };
+        model.create = [](void *self) { Construct(self, Create); };
+        model.destroy = [](void *self) { Destroy(self, [](void *made) { As(made)->~Component(); }); };
         model.publish = [](void *self) { Publish(As(self)); };
         if constexpr (!detail::keepsConfigure<T>) model.configure = [](void *self) { Configure(As(self)); };
-        if constexpr (!detail::keepsConnect<T>) model.connect = [](void *self) { As(self)->Connect(Simulator()); };
-        if constexpr (!detail::keepsDisconnect<T>) model.disconnect = [](void *self) { As(self)->Disconnect(); };
+        if constexpr (!detail::keepsConnect<T>)
+            model.connect = [](void *self) { detail::Guard([&] { As(self)->Connect(Simulator()); }); };
+        if constexpr (!detail::keepsDisconnect<T>)
+            model.disconnect = [](void *self) { detail::Guard([&] { As(self)->Disconnect(); }); };
         if constexpr (std::is_base_of_v<Smp::IPersist, T>) {
-            static Smp::IStorageWriter writer;
-            static Smp::IStorageReader reader;
-            model.store = [](void *self) { As<Smp::IPersist>(self)->Store(&writer); };
-            model.restore = [](void *self) { As<Smp::IPersist>(self)->Restore(&reader); };
+            model.store = [](void *self) { Store(As<Smp::IPersist>(self)); };
+            model.restore = [](void *self) { Restore(As<Smp::IPersist>(self)); };
         }
         if constexpr (std::is_base_of_v<Smp::ILinkingComponent, T>)
             model.remove_links = [](void *self, smp_object target) {
@@ -279,6 +292,14 @@ public:
             };
     }
 };
+
+#ifdef SMPW_SMP
+/// Says which interfaces and base models the model of this UUID has, where it has a factory of its own class. Other
+/// packages can then refer to it by them.
+bool Implements(Smp::Uuid model, Uuids bases);
+#define SMPW_IMPLEMENTS(model, ...)                                                                                    \
+    [[maybe_unused]] static const bool SMPW_JOIN(smpwImplements, __COUNTER__) = ::Smpw::Implements(model, {__VA_ARGS__})
+#endif
 
 } // namespace Smpw
 
@@ -288,5 +309,4 @@ public:
 /// Likewise, under another name than that of its class.
 #define SMPW_MODEL_NAMED(Class, name, uuid, description, ...)                                                          \
     [[maybe_unused]] static const bool SMPW_JOIN(smpwModel, __COUNTER__) =                                             \
-        (::Smpw::Simulator() -> RegisterFactory(new ::Smpw::Factory<Class>(name, description, uuid, {__VA_ARGS__})),   \
-         true)
+        ::Smpw::detail::Register(new ::Smpw::Factory<Class>(name, description, ::Smp::Uuid(uuid), {__VA_ARGS__}))

@@ -1,4 +1,4 @@
-// Publication (5.3.9) and the type registry (5.3.10).
+// The simulator's side of publication (5.3.9) and of the type registry (5.3.10).
 #pragma once
 
 #include <Smpw/Objects.h>
@@ -12,15 +12,16 @@ namespace Smp {
 namespace Publication {
 
 /// 5.3.10.2. The simulator gets a type when it is first used, or when Initialise ends. It cannot change after that.
-class IType : public virtual IObject {
+SMPW_CLASS(Type, Object) {
 public:
-    String8 GetName() const override;
-    String8 GetDescription() const override;
-    IObject *GetParent() const override { return nullptr; }
+    String8 GetName() const;
+    String8 GetDescription() const;
+    IObject *GetParent() const { return nullptr; }
     PrimitiveTypeKind GetPrimitiveTypeKind() const;
     Uuid GetUuid() const;
-    void Publish(IPublication *receiver, String8 name, String8 description, void *address,
-                 ViewKind view = ViewKind::VK_All, Bool state = true, Bool input = false, Bool output = false) const;
+    SMPW_PUBLISHED(IField) Publish(SMPW_FIELD_RECEIVER *receiver, String8 name, String8 description, void *address,
+                                   SMPW_FIELD_ATTRIBUTES) SMPW_PENDING(const);
+    SMPW_STANDARD(IObject *GetChild(String8) const { return nullptr; })
 
 protected:
     friend struct Smpw::Draft;
@@ -28,30 +29,36 @@ protected:
 };
 
 /// 5.3.10.5.
-class IArrayType : public virtual IType {
+SMPW_CLASS(ArrayType, Type) {
 public:
     UInt64 GetSize() const;
     const IType *GetItemType() const;
 };
 
 /// 5.3.10.6.
-class IEnumerationType : public virtual IType {
+SMPW_CLASS(EnumerationType, Type) {
 public:
     void AddLiteral(String8 name, String8 description, Int32 value);
 };
 
 /// 5.3.10.3.
-class IStructureType : public virtual IType {
+SMPW_CLASS(StructureType, Type) {
 public:
-    void AddField(String8 name, String8 description, Uuid uuid, Int64 offset, ViewKind view = ViewKind::VK_All,
-                  Bool state = true, Bool input = false, Bool output = false);
+    void AddField(String8 name, String8 description, Uuid uuid, SMPW_SIZE offset, SMPW_FIELD_ATTRIBUTES);
 };
 
 /// 5.3.10.4.
-class IClassType : public IStructureType {};
+class SMPW_HOSTED(ClassType) : SMPW_STANDARD(public virtual IClassType, ) public SMPW_HOSTED(StructureType) {};
+
+#if SMPW_HAS_MORE_QUERIES
+SMPW_CLASS(StringType, Type) {
+public:
+    UInt64 GetMaxLength() const;
+};
+#endif
 
 /// 5.3.10.1. Another package may register a type of the same UUID, if it has the same values.
-class ITypeRegistry {
+SMPW_ROOT_CLASS(TypeRegistry) {
 public:
     IType *GetType(PrimitiveTypeKind type) const;
     IType *GetType(Uuid typeUuid) const;
@@ -61,15 +68,20 @@ public:
     IType *AddIntegerType(String8 name, String8 description, Uuid typeUuid, Int64 minimum, Int64 maximum, String8 unit,
                           PrimitiveTypeKind type = PrimitiveTypeKind::PTK_Int32);
     IEnumerationType *AddEnumerationType(String8 name, String8 description, Uuid typeUuid, Int16 memorySize);
-    IArrayType *AddArrayType(String8 name, String8 description, Uuid typeUuid, Uuid itemTypeUuid, Int64 itemSize,
-                             Int64 arrayCount, Bool simpleArray = false);
-    IType *AddStringType(String8 name, String8 description, Uuid typeUuid, Int64 length);
+#if !SMPW_HAS_ENUMERATION_SIZES
+    IEnumerationType *AddEnumerationType(String8 name, String8 description, Uuid typeUuid) {
+        return AddEnumerationType(name, description, typeUuid, sizeof(Int32));
+    }
+#endif
+    IArrayType *AddArrayType(String8 name, String8 description, Uuid typeUuid, Uuid itemTypeUuid, SMPW_SIZE itemSize,
+                             SMPW_SIZE arrayCount, Bool simpleArray = false);
+    SMPW_STRING_TYPE *AddStringType(String8 name, String8 description, Uuid typeUuid, SMPW_SIZE length);
     IStructureType *AddStructureType(String8 name, String8 description, Uuid typeUuid);
     IClassType *AddClassType(String8 name, String8 description, Uuid typeUuid, Uuid baseClassUuid);
 };
 
 /// 5.3.9.2.
-class IPublishOperation {
+SMPW_ROOT_CLASS(PublishOperation) {
 public:
     void PublishParameter(String8 name, String8 description, Uuid typeUuid,
                           ParameterDirectionKind direction = ParameterDirectionKind::PDK_In);
@@ -77,33 +89,54 @@ public:
 
 } // namespace Publication
 
-/// 5.3.9.1, for the running model. What is published piece by piece reaches the simulator when Publish ends.
-class IPublication {
+/// 5.3.9.1, for one component. What is published piece by piece reaches the simulator when it is first used, or when
+/// the step of the life cycle ends.
+SMPW_ROOT_CLASS(Publication) {
 public:
     Publication::ITypeRegistry *GetTypeRegistry() const;
 
     /// A field of a primitive type.
-    template <class T, class = std::enable_if_t<std::is_arithmetic_v<T>>>
-    void PublishField(String8 name, String8 description, T *address, ViewKind view = ViewKind::VK_All,
-                      Bool state = true, Bool input = false, Bool output = false) {
-        PublishItems(name, description, 0, address, KindOf<T>(), view, state, input, output);
+#ifdef SMPW_SMP
+#define SMPW_RECEIVES(T)                                                                                               \
+    SMPW_PUBLISHED(IField) PublishField(String8 name, String8 description, T *address, SMPW_FIELD_ATTRIBUTES) {        \
+        return PublishPrimitive(name, description, address, KindOf<T>(), view, state, input, output);                  \
     }
+    SMPW_FIELD_PRIMITIVES(SMPW_RECEIVES)
+#undef SMPW_RECEIVES
+    /// A field of the model's own class.
+    void PublishField(IField *field);
+#else
+    template <class T, class = std::enable_if_t<std::is_arithmetic_v<T>>>
+    void PublishField(String8 name, String8 description, T *address, SMPW_FIELD_ATTRIBUTES) {
+        PublishPrimitive(name, description, address, KindOf<T>(), view, state, input, output);
+    }
+#endif
     /// A field of a registered type.
-    void PublishField(String8 name, String8 description, void *address, Uuid typeUuid, ViewKind view = ViewKind::VK_All,
-                      Bool state = true, Bool input = false, Bool output = false);
+    SMPW_PUBLISHED(IField)
+    PublishField(String8 name, String8 description, void *address, Uuid typeUuid, SMPW_FIELD_ATTRIBUTES);
     /// An array of a primitive type.
-    void PublishArray(String8 name, String8 description, Int64 count, void *address, PrimitiveTypeKind type,
-                      ViewKind view = ViewKind::VK_All, Bool state = true, Bool input = false, Bool output = false);
+    SMPW_PUBLISHED(ISimpleArrayField)
+    PublishArray(String8 name, String8 description, Int64 count, void *address, PrimitiveTypeKind type,
+                 SMPW_FIELD_ATTRIBUTES);
     /// An array or a structure whose parts are then published to the result (5.2.12.2b, c).
-    IPublication *PublishArray(String8 name, String8 description, ViewKind view = ViewKind::VK_All, Bool state = true);
-    IPublication *PublishStructure(String8 name, String8 description, ViewKind view = ViewKind::VK_All,
-                                   Bool state = true);
+    SMPW_FIELD_RECEIVER *PublishArray(String8 name, String8 description, ViewKind view = ViewKind::VK_All,
+                                      Bool state = true);
+    SMPW_FIELD_RECEIVER *PublishStructure(String8 name, String8 description, ViewKind view = ViewKind::VK_All,
+                                          Bool state = true);
 
     /// These reach the model's IDynamicInvocation::Invoke. Smpw::Operation and Smpw::Property need none.
     Publication::IPublishOperation *PublishOperation(String8 name, String8 description,
-                                                     ViewKind view = ViewKind::VK_All);
-    void PublishProperty(String8 name, String8 description, Uuid typeUuid, AccessKind accessKind,
-                         ViewKind view = ViewKind::VK_All);
+                                                     ViewKind view = SMPW_DEFAULT_VIEW);
+    SMPW_PUBLISHED(IProperty)
+    PublishProperty(String8 name, String8 description, Uuid typeUuid, AccessKind accessKind,
+                    ViewKind view = SMPW_DEFAULT_VIEW);
+#if SMPW_HAS_FIELD_RECEIVERS
+    /// An operation or a property of the model's own class.
+    void PublishOperation(IOperation *operation);
+    void PublishProperty(IProperty *property);
+    IOperation *GetOperation(String8 name) const;
+    IProperty *GetProperty(String8 name) const;
+#endif
 
     IField *GetField(String8 fullName) const;
     const FieldCollection *GetFields() const;
@@ -115,9 +148,10 @@ public:
 
 private:
     friend struct Smpw::Receiver;
-    IPublication() = default;
-    void PublishItems(String8 name, String8 description, UInt32 count, void *address, PrimitiveTypeKind type,
-                      ViewKind view, Bool state, Bool input, Bool output);
+    SMPW_HOSTED(Publication)() = default;
+    SMPW_PUBLISHED(IField)
+    PublishPrimitive(String8 name, String8 description, void *address, PrimitiveTypeKind type, ViewKind view,
+                     Bool state, Bool input, Bool output);
 };
 
 } // namespace Smp

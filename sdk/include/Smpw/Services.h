@@ -1,4 +1,4 @@
-// The simulator (5.3.7), its services (5.3.1 to 5.3.6) and factories (5.3.11).
+// The simulator (5.3.7), its services (5.3.1 to 5.3.6) and its side of factories (5.3.11).
 #pragma once
 
 #include <Smpw/Publication.h>
@@ -7,19 +7,21 @@ namespace Smp {
 namespace Services {
 
 /// 5.3.1.
-class ILogger : public virtual IService {
+SMPW_CLASS(Logger, Service) {
 public:
+#ifndef SMPW_SMP
     static constexpr LogMessageKind LMK_Information = 0, LMK_Event = 1, LMK_Warning = 2, LMK_Error = 3, LMK_Debug = 4;
     static constexpr String8 SMP_Logger = "Logger";
+#endif
 
     LogMessageKind QueryLogMessageKind(String8 messageKindName);
     void Log(const IObject *sender, String8 message, LogMessageKind kind = LMK_Information);
 };
 
 /// 5.3.2.
-class ITimeKeeper : public virtual IService {
+SMPW_CLASS(TimeKeeper, Service) {
 public:
-    static constexpr String8 SMP_TimeKeeper = "TimeKeeper";
+    SMPW_PENDING(static constexpr String8 SMP_TimeKeeper = "TimeKeeper";)
 
     Duration GetSimulationTime() const { return smp_simulation_time(); }
     DateTime GetEpochTime() const { return smp_epoch_time(); }
@@ -33,9 +35,9 @@ public:
 };
 
 /// 5.3.3.
-class IScheduler : public virtual IService {
+SMPW_CLASS(Scheduler, Service) {
 public:
-    static constexpr String8 SMP_Scheduler = "Scheduler";
+    SMPW_PENDING(static constexpr String8 SMP_Scheduler = "Scheduler";)
 
     EventId AddImmediateEvent(const IEntryPoint *entryPoint);
     EventId AddSimulationTimeEvent(const IEntryPoint *entryPoint, Duration simulationTime, Duration cycleTime = 0,
@@ -55,7 +57,7 @@ public:
     void SetEventCycleTime(EventId event, Duration cycleTime);
     void SetEventCount(EventId event, Int64 count);
     void SetEventRepeat(EventId event, Int64 repeat) { SetEventCount(event, repeat); }
-    void RemoveEvent(EventId event) { smp_unschedule(event); }
+    void RemoveEvent(EventId event);
     Bool IsEventScheduled(EventId event) const;
     /// -1 if no event is executing.
     EventId GetCurrentEventId() const;
@@ -64,42 +66,37 @@ public:
 };
 
 /// 5.3.4.
-class IEventManager : public virtual IService {
+SMPW_CLASS(EventManager, Service) {
 public:
+#ifndef SMPW_SMP
     static constexpr String8 SMP_EventManager = "EventManager";
 
 #define SMPW_EVENT(id, Name)                                                                                           \
     static constexpr EventId SMP_##Name##Id = id;                                                                      \
     static constexpr String8 SMP_##Name = "SMP_" #Name;
-    // clang-format off
-    SMPW_EVENT(1, LeaveConnecting) SMPW_EVENT(2, EnterInitialising) SMPW_EVENT(3, LeaveInitialising)
-    SMPW_EVENT(4, EnterStandby) SMPW_EVENT(5, LeaveStandby) SMPW_EVENT(6, EnterExecuting) SMPW_EVENT(7, LeaveExecuting)
-    SMPW_EVENT(8, EnterStoring) SMPW_EVENT(9, LeaveStoring) SMPW_EVENT(10, EnterRestoring)
-    SMPW_EVENT(11, LeaveRestoring) SMPW_EVENT(12, EnterExiting) SMPW_EVENT(13, EnterAborting)
-    SMPW_EVENT(14, EpochTimeChanged) SMPW_EVENT(15, MissionTimeChanged) SMPW_EVENT(16, EnterReconnecting)
-    SMPW_EVENT(17, LeaveReconnecting) SMPW_EVENT(18, PreSimTimeChange) SMPW_EVENT(19, PostSimTimeChange)
+    SMPW_GLOBAL_EVENTS(SMPW_EVENT)
 #undef SMPW_EVENT
+#endif
 
     EventId QueryEventId(String8 eventName);
-    // clang-format on
     void Subscribe(EventId event, const IEntryPoint *entryPoint);
     void Unsubscribe(EventId event, const IEntryPoint *entryPoint);
     void Emit(EventId event, Bool synchronous = true);
 };
 
 /// 5.3.5.
-class IResolver : public virtual IService {
+SMPW_CLASS(Resolver, Service) {
 public:
-    static constexpr String8 SMP_Resolver = "Resolver";
+    SMPW_PENDING(static constexpr String8 SMP_Resolver = "Resolver";)
 
     IObject *ResolveAbsolute(String8 absolutePath);
-    IObject *ResolveRelative(String8 relativePath, const IObject *sender);
+    IObject *ResolveRelative(String8 relativePath, SMPW_PATH_START *sender);
 };
 
 /// 5.3.6.
-class ILinkRegistry : public virtual IService {
+SMPW_CLASS(LinkRegistry, Service) {
 public:
-    static constexpr String8 SMP_LinkRegistry = "LinkRegistry";
+    SMPW_PENDING(static constexpr String8 SMP_LinkRegistry = "LinkRegistry";)
 
     void AddLink(IComponent *source, const IComponent *target);
     UInt32 GetLinkCount(const IComponent *source, const IComponent *target) const;
@@ -111,30 +108,32 @@ public:
 
 } // namespace Services
 
+class SMPW_HOSTED(Simulator);
+
 /// 5.3.11. Smpw::Factory makes one for a class.
-class IFactory : public virtual IObject {
+SMPW_CLASS(Factory, Object) {
 public:
-    String8 GetName() const override;
-    String8 GetDescription() const override { return model.description; }
-    IObject *GetParent() const override;
-    Uuid GetUuid() const { return model.uuid; }
+    String8 GetName() const;
+    String8 GetDescription() const { return model.description; }
+    IObject *GetParent() const;
+    Uuid GetUuid() const { return Smpw::UuidOf(model.uuid); }
+    SMPW_STANDARD(IObject *GetChild(String8) const { return nullptr; })
     String8 GetTypeName() const { return model.name; }
     IComponent *CreateInstance(String8 name, String8 description, IComposite *parent);
     void DeleteInstance(IComponent *instance);
 
 protected:
-    friend class ISimulator;
-    IFactory() = default;
+    friend class SMPW_HOSTED(Simulator);
+    SMPW_HOSTED(Factory)() = default;
     smp_model model = {};
 };
 
-/// The collections of 5.2.2, by what they hold.
-using FactoryCollection = ICollection<IFactory>;
+SMPW_PENDING(using FactoryCollection = ICollection<IFactory>;)
 
 /// 5.3.7.
-class ISimulator : public virtual IComposite {
+SMPW_CLASS(Simulator, Composite) {
 public:
-    static constexpr String8 SMP_SimulatorModels = "Models", SMP_SimulatorServices = "Services";
+    SMPW_PENDING(static constexpr String8 SMP_SimulatorModels = "Models", SMP_SimulatorServices = "Services";)
 
     Services::ILogger *GetLogger() const;
     Services::ITimeKeeper *GetTimeKeeper() const;
@@ -151,7 +150,7 @@ public:
     void Connect();
     void Initialise();
     void Run();
-    void Hold(Bool immediate) { smp_hold(immediate); }
+    void Hold(Bool immediate);
     void Store(String8 filename);
     void Restore(String8 filename);
     void Reconnect(IComponent *root);
@@ -161,12 +160,16 @@ public:
     void AddInitEntryPoint(IEntryPoint *entryPoint);
     void AddModel(IModel *model);
     void AddService(IService *service);
-    /// It keeps the factory. That of a service also gets its one instance added (6.2.2g).
+    /// It keeps the factory. A Smpw::Factory of a service also gets its one instance added (6.2.2g).
     void RegisterFactory(IFactory *componentFactory);
     IFactory *GetFactory(Uuid uuid) const;
     const FactoryCollection *GetFactories() const;
     IComponent *CreateInstance(Uuid uuid, String8 name, String8 description, IComposite *parent);
     void LoadLibrary(String8 libraryPath);
+#if SMPW_HAS_LIBRARY_FLAGS
+    /// Packages share no symbols, so the flag changes nothing.
+    void LoadLibrary(String8 libraryPath, LibraryLoadingFlag) { LoadLibrary(libraryPath); }
+#endif
 };
 
 } // namespace Smp
@@ -178,6 +181,8 @@ Smp::ISimulator *Simulator();
 
 } // namespace Smpw
 
+#ifndef SMPW_SMP
 /// A package may define these (Table 6-8). Each of its sandboxes calls them once; see smp_is_first_sandbox.
 extern "C" bool Initialise(Smp::ISimulator *simulator, Smp::Publication::ITypeRegistry *typeRegistry);
 extern "C" bool Finalise(Smp::ISimulator *simulator);
+#endif

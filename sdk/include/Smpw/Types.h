@@ -5,94 +5,64 @@
 
 #include <type_traits>
 
+#ifdef SMPW_SMP
+#include <Smpw/Standard.h>
+#else
+#include <Smpw/Kinds.h>
+#endif
+
 /// The SDK's own. It may change in any release.
 namespace Smpw::detail {
 
 /// Reports text that is not a UUID. In a constant, the call is a compile error.
 void ThisIsNotAUuid(const char *text);
 
-/// The UUID of a primitive type spells its name in its second half.
-constexpr uint64_t Spelling(const char *name) {
-    uint64_t low = 0x2020202020202020;
-    while (*name) low = low << 8 | uint64_t(*name++);
-    return low;
+/// The first or the second half of a UUID's text, as a number.
+constexpr uint64_t Half(const char *text, int which) {
+    uint64_t half = 0;
+    for (int at = 0, digits = 0; at <= 36; at++) {
+        char c = text[at];
+        char lower = char(c | 0x20);
+        int digit = c >= '0' && c <= '9' ? c - '0' : lower >= 'a' && lower <= 'f' ? lower - 'a' + 10 : -1;
+        bool dash = at == 8 || at == 13 || at == 18 || at == 23;
+        if (at == 36 ? c != 0 : dash ? c != '-' : digit < 0) {
+            ThisIsNotAUuid(text);
+            return 0;
+        }
+        if (digit >= 0 && digits++ / 16 == which) half = half << 4 | uint64_t(digit);
+    }
+    return half;
 }
+
+constexpr Smp::UInt8 Byte(uint64_t number, int place) { return Smp::UInt8(number >> 8 * place); }
+
+/// Takes the value of type `has` at `from` as a `kind`, or throws InvalidAnyType. Text is not copied.
+void Convert(Smp::PrimitiveTypeKind has, const void *from, Smp::PrimitiveTypeKind kind, void *to);
 
 } // namespace Smpw::detail
 
 namespace Smp {
 
-// Table 5-1.
-using Char8 = char;
-using String8 = const char *;
-using Bool = bool;
-using Int8 = int8_t;
-using UInt8 = uint8_t;
-using Int16 = int16_t;
-using UInt16 = uint16_t;
-using Int32 = int32_t;
-using UInt32 = uint32_t;
-using Int64 = int64_t;
-using UInt64 = uint64_t;
-using Float32 = float;
-using Float64 = double;
-/// Nanoseconds.
-using Duration = int64_t;
-/// Nanoseconds since 2000-01-01T12:00:00Z.
-using DateTime = int64_t;
-
-/// Table 5-1.
-enum class PrimitiveTypeKind : Int32 {
-    PTK_None,
-    PTK_Char8,
-    PTK_Bool,
-    PTK_Int8,
-    PTK_UInt8,
-    PTK_Int16,
-    PTK_UInt16,
-    PTK_Int32,
-    PTK_UInt32,
-    PTK_Int64,
-    PTK_UInt64,
-    PTK_Float32,
-    PTK_Float64,
-    PTK_Duration,
-    PTK_DateTime,
-    PTK_String8
-};
-/// Table 4-2.
-enum class ViewKind : Int32 { VK_None, VK_Debug, VK_Expert, VK_All };
-/// 5.3.9.1j.
-enum class AccessKind : Int32 { AK_ReadWrite, AK_ReadOnly, AK_WriteOnly };
-/// Table 5-2.
-enum class ComponentStateKind : Int32 { CSK_Created, CSK_Publishing, CSK_Configured, CSK_Connected, CSK_Disconnected };
-/// Table 4-1.
-enum class SimulatorStateKind : Int32 {
-    SSK_Building,
-    SSK_Connecting,
-    SSK_Initialising,
-    SSK_Standby,
-    SSK_Executing,
-    SSK_Storing,
-    SSK_Restoring,
-    SSK_Reconnecting,
-    SSK_Exiting,
-    SSK_Aborting
-};
-
-namespace Publication {
-/// 5.3.9.2b.
-enum class ParameterDirectionKind : Int32 { PDK_In, PDK_Out, PDK_InOut, PDK_Return };
+/// The primitive type of a C++ type, or PTK_None. Duration and DateTime are Int64 to C++.
+template <class T> constexpr PrimitiveTypeKind KindOf() {
+    using Kind = PrimitiveTypeKind;
+    if constexpr (std::is_same_v<T, char>)
+        return Kind::PTK_Char8;
+    else if constexpr (std::is_same_v<T, bool>)
+        return Kind::PTK_Bool;
+    else if constexpr (std::is_same_v<T, float>)
+        return Kind::PTK_Float32;
+    else if constexpr (std::is_same_v<T, double>)
+        return Kind::PTK_Float64;
+    else if constexpr (std::is_same_v<T, String8> || std::is_same_v<T, char *>)
+        return Kind::PTK_String8;
+    else if constexpr (std::is_integral_v<T>)
+        return Kind(int(Kind::PTK_Int8) + 2 * __builtin_ctz(sizeof(T)) + std::is_unsigned_v<T>);
+    else
+        return Kind::PTK_None;
 }
 
-namespace Services {
-/// An event of the scheduler (5.3.3j) or of the event manager (5.3.4).
-using EventId = Int64;
-/// Table 5-4.
-using LogMessageKind = UInt32;
-/// 5.1.2.
-enum class TimeKind : Int32 { TK_SimulationTime, TK_MissionTime, TK_EpochTime, TK_ZuluTime };
-} // namespace Services
+#ifndef SMPW_SMP
 
 /// 5.1.4.
 struct Uuid {
@@ -109,21 +79,7 @@ struct Uuid {
         : Data1(UInt32(high >> 32)), Data2{UInt16(high >> 16), UInt16(high), UInt16(low >> 48)} {
         for (int n = 0; n < 6; n++) Data3[n] = UInt8(low >> (40 - 8 * n));
     }
-    constexpr Uuid(String8 text) {
-        UInt64 halves[2] = {};
-        for (int at = 0, digits = 0; at <= 36; at++) {
-            char c = text[at], lower = char(c | 0x20);
-            int digit = c >= '0' && c <= '9' ? c - '0' : lower >= 'a' && lower <= 'f' ? lower - 'a' + 10 : -1;
-            if (at == 36 ? c != 0 : at == 8 || at == 13 || at == 18 || at == 23 ? c != '-' : digit < 0) {
-                Smpw::detail::ThisIsNotAUuid(text);
-                return;
-            }
-            if (digit < 0) continue;
-            halves[digits / 16] = halves[digits / 16] << 4 | UInt64(digit);
-            digits++;
-        }
-        *this = Uuid(halves[0], halves[1]);
-    }
+    constexpr Uuid(String8 text) : Uuid(Smpw::detail::Half(text, 0), Smpw::detail::Half(text, 1)) {}
 
     constexpr UInt64 High() const { return UInt64(Data1) << 32 | UInt64(Data2[0]) << 16 | Data2[1]; }
     constexpr UInt64 Low() const {
@@ -149,45 +105,10 @@ SMPW_UUID(Duration) SMPW_UUID(DateTime) SMPW_UUID(String8)
 #undef SMPW_UUID
 } // namespace Uuids
 
-/// The primitive type of a C++ type, or PTK_None. Duration and DateTime are Int64 to C++.
-template <class T> constexpr PrimitiveTypeKind KindOf() {
-    using Kind = PrimitiveTypeKind;
-    if constexpr (std::is_same_v<T, char>)
-        return Kind::PTK_Char8;
-    else if constexpr (std::is_same_v<T, bool>)
-        return Kind::PTK_Bool;
-    else if constexpr (std::is_same_v<T, float>)
-        return Kind::PTK_Float32;
-    else if constexpr (std::is_same_v<T, double>)
-        return Kind::PTK_Float64;
-    else if constexpr (std::is_same_v<T, String8> || std::is_same_v<T, char *>)
-        return Kind::PTK_String8;
-    else if constexpr (std::is_integral_v<T>)
-        return Kind(int(Kind::PTK_Int8) + 2 * __builtin_ctz(sizeof(T)) + std::is_unsigned_v<T>);
-    else
-        return Kind::PTK_None;
-}
-
 /// A value of any primitive type (5.1.1f). It owns its text.
 struct AnySimple {
     PrimitiveTypeKind type = PrimitiveTypeKind::PTK_None;
-    union {
-        Int64 int64Value;
-        Char8 char8Value;
-        Bool boolValue;
-        Int8 int8Value;
-        UInt8 uInt8Value;
-        Int16 int16Value;
-        UInt16 uInt16Value;
-        Int32 int32Value;
-        UInt32 uInt32Value;
-        UInt64 uInt64Value;
-        Float32 float32Value;
-        Float64 float64Value;
-        Duration durationValue;
-        DateTime dateTimeValue;
-        String8 string8Value;
-    } value = {0};
+    Smpw::detail::AnyValue value = {0};
 
     AnySimple() = default;
     /// The zero of a type.
@@ -210,7 +131,7 @@ struct AnySimple {
               class = std::enable_if_t<KindOf<T>() != PrimitiveTypeKind::PTK_None && !std::is_same_v<T, char *>>>
     operator T() const {
         T to{};
-        Convert(type, &value, KindOf<T>(), &to);
+        Smpw::detail::Convert(type, &value, KindOf<T>(), &to);
         return to;
     }
     bool operator==(const AnySimple &other) const;
@@ -218,12 +139,25 @@ struct AnySimple {
 
     /// The SDK's own: takes the value of type `has` at `from`, as a `kind`.
     void Set(PrimitiveTypeKind kind, PrimitiveTypeKind has, const void *from);
-
-private:
-    static void Convert(PrimitiveTypeKind has, const void *from, PrimitiveTypeKind kind, void *to);
 };
 
 /// The values of a simple array (5.2.11.4).
 using AnySimpleArray = AnySimple *;
 
+#endif
+
 } // namespace Smp
+
+namespace Smpw {
+
+/// The UUID whose text is these two hexadecimal numbers.
+constexpr Smp::Uuid UuidOf(uint64_t high, uint64_t low) {
+    using detail::Byte;
+    return Smp::Uuid(Smp::UInt32(high >> 32), {Smp::UInt16(high >> 16), Smp::UInt16(high), Smp::UInt16(low >> 48)},
+                     {Byte(low, 5), Byte(low, 4), Byte(low, 3), Byte(low, 2), Byte(low, 1), Byte(low, 0)});
+}
+
+/// The UUID with this text. Unlike the standard's constructor, it can make a constant.
+constexpr Smp::Uuid UuidOf(const char *text) { return UuidOf(detail::Half(text, 0), detail::Half(text, 1)); }
+
+} // namespace Smpw

@@ -1,17 +1,15 @@
-// The package's start, the base of its components, and dynamic_cast across sandboxes.
+// The package's start, and the base of the components that are written for smpw.
 #include "layer.h"
-
-#include <unordered_map>
 
 using namespace Smpw;
 
-// Table 6-8. A package may define them.
+#ifndef SMPW_SMP
+
+// Table 6-8. A package may define them. In the standard's form it has a list of libraries instead.
 extern "C" __attribute__((weak)) bool Initialise(ISimulator *simulator, Publication::ITypeRegistry *typeRegistry);
 extern "C" __attribute__((weak)) bool Finalise(ISimulator *simulator);
 
-namespace {
-
-__attribute__((constructor)) void Start() {
+__attribute__((constructor)) static void Start() {
     smp_on_initialise = [] {
         AddTypes();
         if (Initialise && !Initialise(Simulator(), TypeRegistry()))
@@ -23,65 +21,32 @@ __attribute__((constructor)) void Start() {
     };
 }
 
-struct Class {
-    Uuid uuid;
-    void *(*makeProxy)(smp_object);
-    /// Null for a component that does not implement it.
-    std::unordered_map<smp_object, void *> proxies;
-};
+#endif
 
-struct Package {
-    std::unordered_map<const std::type_info *, Class> classes;
-    std::unordered_map<smp_object, smp_instance *> instances;
-    /// Whether a factory is waiting for its Component to be made.
-    bool creating = false;
-};
+namespace {
 
-Package &ThePackage() {
-    static auto &package = *new Package;
-    return package;
-}
+/// Whether a factory is waiting for its Component to be made.
+bool creating = false;
+/// The memory of the component whose constructor has just thrown.
+void *unbuilt = nullptr;
 
-Class *ClassOf(const std::type_info &type) {
-    auto found = ThePackage().classes.find(&type);
-    return found == ThePackage().classes.end() ? nullptr : &found->second;
+/// Whether a model calls a step of a component's life cycle that is not its next. The simulator then refuses it.
+bool OutOfTurn([[maybe_unused]] const Component *component, [[maybe_unused]] ComponentStateKind from) {
+    // The pending form's interfaces go through the simulator by themselves.
+    return SMPW_PENDING(false) SMPW_STANDARD(smp_running.feature != component->smpHandle && component->GetState() != from);
 }
 
 } // namespace
 
-// The linker's --wrap sends every dynamic_cast here. One to a registered interface gives a proxy, in whichever sandbox
-// the component is. One to another class of the package gives the component itself, if it is in this sandbox.
-extern "C" void *__real___dynamic_cast(const void *from, const std::type_info *has, const std::type_info *wanted,
-                                       ptrdiff_t hint);
-
-extern "C" void *__wrap___dynamic_cast(const void *from, const std::type_info *has, const std::type_info *wanted,
-                                       ptrdiff_t hint) {
-    const std::type_info *root = &typeid(IObject);
-    void *plain = __real___dynamic_cast(from, has, wanted, hint);
-    // Mangled names, of the namespace Smp and of std.
-    if (strncmp(wanted->name(), "N3Smp", 5) == 0 || strncmp(wanted->name(), "NSt", 3) == 0) return plain;
-    auto *object = static_cast<const IObject *>(has == root ? from : __real___dynamic_cast(from, has, root, -1));
-    if (!object || object->smpHandle == SMP_NONE) return plain;
-    smp_object handle = object->smpHandle;
-    if (plain && handle == smp_this()) return plain;
-
-    Class *known = ClassOf(*wanted);
-    if (known && known->makeProxy && __real___dynamic_cast(object, root, &typeid(IComponent), -1)) {
-        auto [proxy, added] = known->proxies.try_emplace(handle);
-        bool implements = false;
-        if (added && SMP_ASK(objects_implements, handle, Id(known->uuid), &implements) && implements)
-            proxy->second = known->makeProxy(handle);
-        if (proxy->second) return proxy->second;
-    }
-    auto local = ThePackage().instances.find(handle);
-    if (local == ThePackage().instances.end()) return plain;
-    void *direct = plain ? plain : __real___dynamic_cast(ObjectOf(handle), root, wanted, -1);
-    if (direct) smp_share(local->second);
-    return direct;
+std::unordered_map<smp_object, smp_instance *> &Smpw::Instances() {
+    static auto &all = *new std::unordered_map<smp_object, smp_instance *>;
+    return all;
 }
 
-bool detail::RegisterClass(const std::type_info &type, Uuid uuid, void *(*proxy)(smp_object)) {
-    return ThePackage().classes.emplace(&type, Class{uuid, proxy, {}}).second;
+void Smpw::AddInstance() {
+    Instances()[smp_this()] = smp_running.instance;
+    auto forget = [](void *handle) { Instances().erase(*static_cast<smp_object *>(handle)); };
+    *static_cast<smp_object *>(smp_own(sizeof(smp_object), forget)) = smp_this();
 }
 
 void *detail::Own(size_t size, smp_method *release) { return smp_own(size, release); }
@@ -94,12 +59,16 @@ void detail::CountParameters(String8 operation, size_t described, size_t taken) 
 }
 
 smp_object detail::AddOperation(const smp_operation &operation, Uuids interfaces, smp_invoke *invoke, void *self) {
-    return smp_add_operation(&operation, TextOf(interfaces).c_str(), invoke, self);
+    smp_object added = smp_add_operation(&operation, TextOf(interfaces).c_str(), invoke, self);
+    CHECK(.name = operation.name);
+    return added;
 }
 
 smp_object detail::AddProperty(const smp_property &property, Uuids interfaces, smp_accessor *get, smp_accessor *set,
                                void *self) {
-    return smp_add_property(&property, TextOf(interfaces).c_str(), get, set, self);
+    smp_object added = smp_add_property(&property, TextOf(interfaces).c_str(), get, set, self);
+    CHECK(.name = property.name);
+    return added;
 }
 
 struct detail::Casts : std::vector<std::pair<smp_object, void *>> {};
@@ -108,16 +77,17 @@ detail::Members::~Members() { delete casts; }
 
 smp_object detail::Members::Add(bool reference, String8 name, String8 description, Int64 lower, Int64 upper, Uuid uuid,
                                 const std::type_info &type) {
-    if (const Class *known = uuid == Uuid() ? ClassOf(type) : nullptr) uuid = known->uuid;
+    if (uuid == Uuid()) uuid = UuidOfClass(type);
     std::string text = TextOf({uuid});
     holder = (reference ? smp_add_reference : smp_add_container)(name, description,
                                                                  uuid == Uuid() ? nullptr : text.c_str(), lower, upper);
+    CHECK(.name = name);
     return smp_holder_object(holder);
 }
 
 void *detail::Members::At(size_t index, void *(*cast)(IObject *)) const {
     smp_object handle = smp_at(holder, index);
-    if (handle == SMP_NONE) return nullptr;
+    if (!TRY(handle != SMP_NONE)) return nullptr;
     if (!casts) casts = new Casts;
     if (casts->size() <= index) casts->resize(index + 1, {SMP_NONE, nullptr});
     if ((*casts)[index].first == handle) return (*casts)[index].second;
@@ -126,7 +96,7 @@ void *detail::Members::At(size_t index, void *(*cast)(IObject *)) const {
     if (typed)
         (*casts)[index] = {handle, typed};
     else if (object)
-        smp_throw(
+        THROW(
             "InvalidObjectType",
             "`%s` is not of the class that is asked for, or is in another sandbox, where only an interface reaches it",
             object->GetName());
@@ -134,38 +104,54 @@ void *detail::Members::At(size_t index, void *(*cast)(IObject *)) const {
 }
 
 Component::Component() {
-    if (!std::exchange(ThePackage().creating, false))
+    if (!std::exchange(creating, false))
         smp_panic("a component is made without the simulator; use ISimulator::CreateInstance in place of `new`");
     detail::Attach(this, smp_this(), false);
-    ThePackage().instances[smpHandle] = smp_running.instance;
-    auto forget = [](void *handle) { ThePackage().instances.erase(*static_cast<smp_object *>(handle)); };
-    *static_cast<smp_object *>(smp_own(sizeof smpHandle, forget)) = smpHandle;
+    AddInstance();
+}
+
+void Component::Publish(IPublication *receiver) {
+    if (OutOfTurn(this, ComponentStateKind::CSK_Created)) HostedComponent::Publish(receiver);
+}
+
+void Component::Configure(Services::ILogger *logger, Services::ILinkRegistry *linkRegistry) {
+    if (OutOfTurn(this, ComponentStateKind::CSK_Publishing)) HostedComponent::Configure(logger, linkRegistry);
+}
+
+void Component::Connect(ISimulator *simulator) {
+    if (OutOfTurn(this, ComponentStateKind::CSK_Configured)) HostedComponent::Connect(simulator);
+}
+
+void Component::Disconnect() {
+    if (OutOfTurn(this, ComponentStateKind::CSK_Connected)) HostedComponent::Disconnect();
 }
 
 void Component::AddEntryPoint(IEntryPoint *entryPoint) {
-    auto execute = [](void *own) { static_cast<IEntryPoint *>(own)->Execute(); };
-    detail::Attach(entryPoint,
-                   smp_add_entry_point(entryPoint->GetName(), entryPoint->GetDescription(), execute, entryPoint),
-                   false);
+    auto execute = [](void *own) { detail::Guard([&] { static_cast<IEntryPoint *>(own)->Execute(); }); };
+    smp_object added = smp_add_entry_point(entryPoint->GetName(), entryPoint->GetDescription(), execute, entryPoint);
+    CHECK(.name = entryPoint->GetName());
+    Bind(entryPoint, added);
 }
 
 void Component::AddEventSink(IEventSink *sink) {
     auto notify = [](void *own, const void *value) {
         auto *sink = static_cast<IEventSink *>(own);
-        AnySimple argument;
-        if (value) argument.Set(sink->GetEventArgType(), sink->GetEventArgType(), value);
-        sink->Notify(ObjectOf(smp_sender()), argument);
+        detail::Guard([&] {
+            sink->Notify(ObjectOf(smp_sender()), value ? SimpleAt(sink->GetEventArgType(), value) : AnySimple());
+        });
     };
     PrimitiveTypeKind kind = sink->GetEventArgType();
     smp_type *type = kind == PrimitiveTypeKind::PTK_None ? nullptr : LayoutOf(kind);
-    detail::Attach(sink, smp_add_sink(sink->GetName(), sink->GetDescription(), type, notify, sink), false);
+    smp_object added = smp_add_sink(sink->GetName(), sink->GetDescription(), type, notify, sink);
+    CHECK(.name = sink->GetName());
+    Bind(sink, added);
 }
 
 IFailure *Component::MakeFailure(String8 name, String8 description, Bool &failed, smp_method *changed, void *kept) {
-    struct Own : IFailure {
-        explicit Own(Bool *state) { own = state; }
+    struct Member : HostedFailure {
+        explicit Member(Bool *state) { own = state; }
     };
-    return detail::Attached(new Own(&failed), smp_add_failure(name, description, &failed, changed, kept));
+    return detail::Attached(new Member(&failed), smp_add_failure(name, description, &failed, changed, kept));
 }
 
 detail::AnyFactory::AnyFactory(String8 typeName, String8 description, Uuid uuid, Uuids implements) {
@@ -176,25 +162,58 @@ detail::AnyFactory::AnyFactory(String8 typeName, String8 description, Uuid uuid,
     model.implements = kept(TextOf(implements));
 }
 
-void detail::AnyFactory::Begin() { ThePackage().creating = true; }
+bool detail::Register(IFactory *factory) {
+    Guard([&] { Simulator()->RegisterFactory(factory); });
+    return true;
+}
 
 detail::Origin detail::AnyFactory::Describe() {
     // It goes with the component, which may keep these pointers.
-    auto *about =
-        ::new (smp_own(sizeof(IObject), [](void *kept) { static_cast<IObject *>(kept)->~IObject(); })) IObject;
+    auto *about = Owned<HostedObject>();
     about->smpHandle = smp_this();
     return {about->GetName(), about->GetDescription(), dynamic_cast<IComposite *>(about->GetParent())};
 }
 
-void detail::AnyFactory::Publish(IComponent *component) {
-    component->Publish(TheReceiver());
-    FinishPublishing();
+void detail::AnyFactory::Construct(void *self, void (*construct)(void *)) {
+    bool built = false;
+    Guard([&] {
+        creating = true;
+        construct(self);
+        built = true;
+    });
+    if (!built) unbuilt = self;
 }
 
-void detail::AnyFactory::Configure(IComponent *component) {
-    component->Configure(Simulator()->GetLogger(), Simulator()->GetLinkRegistry());
+void detail::AnyFactory::Destroy(void *self, void (*destroy)(void *)) {
+    if (std::exchange(unbuilt, nullptr) == self) return;
+    SMPW_STANDARD(Excuse excuse;)
+    destroy(self);
+}
+
+void detail::AnyFactory::Publish(Component *component) {
+    Guard([&] {
+        component->Publish(MakeReceiver(false).get());
+        FinishPublishing(component->smpHandle);
+    });
+}
+
+void detail::AnyFactory::Configure(Component *component) {
+    Guard([&] {
+        component->Configure(Simulator()->GetLogger(), Simulator()->GetLinkRegistry());
+        FinishPublishing(component->smpHandle);
+    });
+}
+
+void detail::AnyFactory::Store(IPersist *component) {
+    static auto *writer = new HostedStorageWriter;
+    Guard([&] { component->Store(writer); });
+}
+
+void detail::AnyFactory::Restore(IPersist *component) {
+    static auto *reader = new HostedStorageReader;
+    Guard([&] { component->Restore(reader); });
 }
 
 void detail::AnyFactory::RemoveLinks(ILinkingComponent *component, smp_object target) {
-    component->RemoveLinks(As<IComponent>(target));
+    Guard([&] { component->RemoveLinks(As<IComponent>(target)); });
 }

@@ -10,7 +10,7 @@ struct Smpw::Draft {
     smp_type own = {};
     /// `own`, or a primitive type.
     smp_type *layout = &own;
-    IType *face = nullptr;
+    HostedType *face = nullptr;
     Uuid uuid, item;
     std::vector<smp_member> members;
     std::vector<Uuid> memberTypes;
@@ -19,7 +19,10 @@ struct Smpw::Draft {
     bool finishing = false;
 
     String8 Keep(std::string text) { return texts.emplace_back(std::move(text)).c_str(); }
-    static Draft *Of(const IType *type) { return type->draft; }
+    static Draft *Of(const IType *type) {
+        const auto *hosted = Hosted<HostedType>(type);
+        return hosted ? hosted->draft : nullptr;
+    }
 
     Draft(smp_kind kind, Uuid uuid, std::string name, std::string description) : uuid(uuid) {
         own.kind = kind;
@@ -27,17 +30,20 @@ struct Smpw::Draft {
         own.description = Keep(description);
         own.uuid = uuid == Uuid() ? nullptr : Keep(TextOf({uuid}));
         switch (kind) {
-        case SMP_ENUMERATION: face = new IEnumerationType; break;
-        case SMP_ARRAY: face = new IArrayType; break;
-        case SMP_STRUCTURE: face = new IStructureType; break;
-        case SMP_CLASS: face = new IClassType; break;
-        default: face = new IType;
+        case SMP_ENUMERATION: face = new HostedEnumerationType; break;
+        case SMP_ARRAY: face = new HostedArrayType; break;
+        case SMP_STRUCTURE: face = new HostedStructureType; break;
+        case SMP_CLASS: face = new HostedClassType; break;
+#if SMPW_HAS_MORE_QUERIES
+        case SMP_STRING: face = new HostedStringType; break;
+#endif
+        default: face = new HostedType;
         }
         face->draft = this;
     }
 
     bool IsOpen() const {
-        if (own.known.registered) smp_throw("InvalidType", "type `%s` is in use, and can no longer change", own.name);
+        if (own.known.registered) THROW("InvalidType", "type `%s` is in use, and can no longer change", own.name);
         return !smp_pending;
     }
 
@@ -82,20 +88,26 @@ void Close(smp_type &type, const std::vector<smp_member> &members) {
 
 template <class I = IType> I *Add(smp_kind kind, String8 name, String8 description, Uuid uuid) {
     auto *draft = new Draft(kind, uuid, OrEmpty(name), OrEmpty(description));
-    if (uuid == Uuid()) smp_throw("InvalidUuid", "type `%s` has the nil UUID", draft->own.name);
+    if (uuid == Uuid()) THROW("InvalidUuid", "type `%s` has the nil UUID", draft->own.name);
+    std::string qualified = draft->own.name;
+    for (size_t start = 0, end = 0; end != std::string::npos; start = end + 2) {
+        end = qualified.find("::", start);
+        TRY(IsName(qualified.substr(start, end - start).c_str()), .name = name);
+    }
     if (!smp_pending && !Types().byUuid.emplace(uuid, draft).second)
         smp_throw("TypeAlreadyRegistered", "type `%s` has the UUID %s of another type of the package", draft->own.name,
                   draft->own.uuid);
+    CHECK(.name = name, .object = Types().byUuid[uuid]->face);
     if (!smp_pending) Types().added.push_back(draft);
     return dynamic_cast<I *>(draft->face);
 }
 
 IType *AddNumber(smp_kind kind, String8 name, String8 description, Uuid uuid, String8 unit,
                  PrimitiveTypeKind primitive) {
-    using Kind = PrimitiveTypeKind;
     bool fits = kind == SMP_FLOAT ? primitive == Kind::PTK_Float32 || primitive == Kind::PTK_Float64
                                   : primitive >= Kind::PTK_Int8 && primitive <= Kind::PTK_UInt64;
     if (!fits) smp_throw("InvalidPrimitiveType", "type `%s` cannot be based on this primitive type", OrEmpty(name));
+    CHECK(.name = name, .expected = primitive);
     Draft *draft = Draft::Of(Add(kind, name, description, uuid));
     draft->own.item = fits ? LayoutOf(primitive) : nullptr;
     draft->own.unit = draft->Keep(OrEmpty(unit));
@@ -106,7 +118,7 @@ IType *AddNumber(smp_kind kind, String8 name, String8 description, Uuid uuid, St
 Draft *FromDescription(uint32_t id, const wit_type_registry_value_type_t &described) {
     auto kind = smp_kind(described.definition.tag);
     const auto &definition = described.definition.val;
-    auto *draft = new Draft(kind, {described.uuid.high, described.uuid.low}, StringOf(described.name),
+    auto *draft = new Draft(kind, UuidOf(described.uuid.high, described.uuid.low), StringOf(described.name),
                             StringOf(described.description));
     smp_type &type = draft->own;
     auto part = [](uint32_t id) { return LayoutOf(TypeWithId(id)); };
@@ -155,65 +167,72 @@ bool HasClass(const smp_type *type) {
 
 smp_type *Draft::Finish() {
     if (layout->known.registered) return layout;
-    if (finishing) smp_throw("InvalidType", "type `%s` contains itself", own.name);
+    if (finishing) THROW("InvalidType", "type `%s` contains itself", own.name);
     if (smp_pending) return nullptr;
-    finishing = true;
+    struct Finishing {
+        bool &flag;
+        ~Finishing() { flag = false; }
+    } untilItEnds{finishing = true};
     if (item != Uuid()) own.item = LayoutOf(item, own.name, "TypeNotRegistered");
     for (size_t n = 0; n < members.size(); n++)
         members[n].type = LayoutOf(memberTypes[n], members[n].name, "TypeNotRegistered");
-    finishing = false;
     if (own.kind == SMP_ARRAY && own.item && own.size < own.item->size * own.count)
-        smp_throw("InvalidType", "the item size of `%s` is less than that of its item type", own.name);
+        THROW("InvalidType", "the item size of `%s` is less than that of its item type", own.name);
     if (smp_pending) return nullptr;
     if (own.kind >= SMP_STRUCTURE) Close(own, members);
     if (own.kind == SMP_ENUMERATION) own.literals = literals.data(), own.count = literals.size();
-    return smp_register_type(&own) ? &own : nullptr;
+    return TRY(smp_register_type(&own), .name = own.name) ? &own : nullptr;
 }
 
 IType *Smpw::TypeWithId(uint32_t id) {
     Draft *&known = Types().byId[id];
     wit_type_registry_value_type_t described;
-    if (!known && SMP_ASK(type_registry_describe_type, id, &described)) {
-        known = FromDescription(id, described);
+    if (!known && TRY(SMP_ASK(type_registry_describe_type, id, &described))) {
+        auto own = Types().byUuid.find(UuidOf(described.uuid.high, described.uuid.low));
+        known = own != Types().byUuid.end() && !own->second->finishing ? own->second : FromDescription(id, described);
         wit_type_registry_value_type_free(&described);
     }
     return known ? known->face : nullptr;
 }
 
-smp_type *Smpw::LayoutOf(const IType *type) { return type ? Draft::Of(type)->Finish() : nullptr; }
+smp_type *Smpw::LayoutOf(const IType *type) {
+    Draft *draft = Draft::Of(type);
+    return draft ? draft->Finish() : nullptr;
+}
 
 smp_type *Smpw::LayoutOf(PrimitiveTypeKind kind) {
     if (kind > PrimitiveTypeKind::PTK_None && kind <= PrimitiveTypeKind::PTK_String8)
         return smp_primitives[int(kind) - 1];
-    smp_throw("InvalidPrimitiveType", "a primitive type is needed");
+    THROW("InvalidPrimitiveType", "a primitive type is needed");
     return nullptr;
 }
 
 smp_type *Smpw::LayoutOf(Uuid uuid, String8 feature, String8 exception) {
     const IType *type = TypeRegistry()->GetType(uuid);
     if (!type) smp_throw(exception, "the type %s of `%s` is not registered", TextOf({uuid}).c_str(), OrEmpty(feature));
+    CHECK(.uuid = uuid);
     smp_type *layout = LayoutOf(type);
     // A class may have a table of virtual methods and unpublished members, so only its own package knows its layout.
     if (layout && !Types().byUuid.count(uuid) && HasClass(layout))
-        smp_throw(exception, "the type of `%s` is or holds a class, which this package must register too",
+        THROW(exception, "the type of `%s` is or holds a class, which this package must register too",
                   OrEmpty(feature));
     return smp_pending ? nullptr : layout;
 }
 
 smp_type *Smpw::detail::FindType(String8 feature, Uuid uuid, PrimitiveTypeKind primitive, size_t size) {
     if (uuid == Uuid() && primitive == PrimitiveTypeKind::PTK_None)
-        smp_throw("TypeNotRegistered", "`%s` is not of a primitive type, so it needs the UUID of its type", feature);
+        THROW("TypeNotRegistered", "`%s` is not of a primitive type, so it needs the UUID of its type", feature);
     smp_type *type = uuid == Uuid() ? LayoutOf(primitive) : LayoutOf(uuid, feature, "TypeNotRegistered");
     if (!type) return nullptr;
     if (type->kind >= SMP_STRUCTURE && type->size < size) type->size = size;
     if (type->size == size) return type;
-    smp_throw("InvalidType", "`%s` has %zu bytes, but its type has %zu", feature, size, type->size);
+    THROW("InvalidType", "`%s` has %zu bytes, but its type has %zu", feature, size, type->size);
     return nullptr;
 }
 
 ITypeRegistry *Smpw::TypeRegistry() {
-    static ITypeRegistry registry;
-    return &registry;
+    static auto *registry = new HostedTypeRegistry;
+    return registry;
 }
 
 bool Smpw::OnInitialise(void (*add)(ITypeRegistry *)) {
@@ -229,19 +248,18 @@ void Smpw::RegisterTypes() {
     for (Draft *draft : Types().added) draft->Finish();
 }
 
-IType *ITypeRegistry::GetType(PrimitiveTypeKind type) const {
+IType *HostedTypeRegistry::GetType(PrimitiveTypeKind type) const {
     return type == PrimitiveTypeKind::PTK_None ? nullptr : TypeWithId(uint32_t(type) - 1);
 }
 
-IType *ITypeRegistry::GetType(Uuid uuid) const {
+IType *HostedTypeRegistry::GetType(Uuid uuid) const {
     auto own = Types().byUuid.find(uuid);
     if (own != Types().byUuid.end()) return own->second->face;
     uint32_t id;
-    smp_to_host();
-    return wit_type_registry_get_type(Id(uuid), &id) ? TypeWithId(id) : nullptr;
+    return GET(type_registry_get_type, Id(uuid), &id) ? TypeWithId(id) : nullptr;
 }
 
-IType *ITypeRegistry::AddFloatType(String8 name, String8 description, Uuid uuid, Float64 minimum, Float64 maximum,
+IType *HostedTypeRegistry::AddFloatType(String8 name, String8 description, Uuid uuid, Float64 minimum, Float64 maximum,
                                    Bool minInclusive, Bool maxInclusive, String8 unit, PrimitiveTypeKind primitive) {
     IType *type = AddNumber(SMP_FLOAT, name, description, uuid, unit, primitive);
     smp_type &own = Draft::Of(type)->own;
@@ -252,7 +270,7 @@ IType *ITypeRegistry::AddFloatType(String8 name, String8 description, Uuid uuid,
     return type;
 }
 
-IType *ITypeRegistry::AddIntegerType(String8 name, String8 description, Uuid uuid, Int64 minimum, Int64 maximum,
+IType *HostedTypeRegistry::AddIntegerType(String8 name, String8 description, Uuid uuid, Int64 minimum, Int64 maximum,
                                      String8 unit, PrimitiveTypeKind primitive) {
     IType *type = AddNumber(SMP_INTEGER, name, description, uuid, unit, primitive);
     Draft::Of(type)->own.least = minimum;
@@ -260,16 +278,16 @@ IType *ITypeRegistry::AddIntegerType(String8 name, String8 description, Uuid uui
     return type;
 }
 
-IEnumerationType *ITypeRegistry::AddEnumerationType(String8 name, String8 description, Uuid uuid, Int16 memorySize) {
+IEnumerationType *HostedTypeRegistry::AddEnumerationType(String8 name, String8 description, Uuid uuid, Int16 memorySize) {
     auto *type = Add<IEnumerationType>(SMP_ENUMERATION, name, description, uuid);
     Draft::Of(type)->own.size = memorySize;
     return type;
 }
 
-IArrayType *ITypeRegistry::AddArrayType(String8 name, String8 description, Uuid uuid, Uuid itemTypeUuid, Int64 itemSize,
-                                        Int64 count, Bool simpleArray) {
+IArrayType *HostedTypeRegistry::AddArrayType(String8 name, String8 description, Uuid uuid, Uuid itemTypeUuid,
+                                             SMPW_SIZE itemSize, SMPW_SIZE count, Bool simpleArray) {
     if (itemSize < 1 || count < 1 || count > INT32_MAX / itemSize)
-        smp_throw("InvalidType", "type `%s` has no items, or is too large", OrEmpty(name));
+        THROW("InvalidType", "type `%s` has no items, or is too large", OrEmpty(name));
     auto *type = Add<IArrayType>(SMP_ARRAY, name, description, uuid);
     Draft *draft = Draft::Of(type);
     draft->item = itemTypeUuid;
@@ -279,51 +297,66 @@ IArrayType *ITypeRegistry::AddArrayType(String8 name, String8 description, Uuid 
     return type;
 }
 
-IType *ITypeRegistry::AddStringType(String8 name, String8 description, Uuid uuid, Int64 length) {
-    if (length < 0 || length > INT32_MAX) smp_throw("InvalidType", "the length of `%s` is out of range", OrEmpty(name));
-    IType *type = Add(SMP_STRING, name, description, uuid);
+SMPW_STRING_TYPE *HostedTypeRegistry::AddStringType(String8 name, String8 description, Uuid uuid, SMPW_SIZE length) {
+    if (UInt64(length) > INT32_MAX) THROW("InvalidType", "the length of `%s` is out of range", OrEmpty(name));
+    auto *type = Add<SMPW_STRING_TYPE>(SMP_STRING, name, description, uuid);
     Draft::Of(type)->own.count = length;
     return type;
 }
 
-IStructureType *ITypeRegistry::AddStructureType(String8 name, String8 description, Uuid uuid) {
+IStructureType *HostedTypeRegistry::AddStructureType(String8 name, String8 description, Uuid uuid) {
     return Add<IStructureType>(SMP_STRUCTURE, name, description, uuid);
 }
 
-IClassType *ITypeRegistry::AddClassType(String8 name, String8 description, Uuid uuid, Uuid baseClassUuid) {
+IClassType *HostedTypeRegistry::AddClassType(String8 name, String8 description, Uuid uuid, Uuid baseClassUuid) {
     auto *type = Add<IClassType>(SMP_CLASS, name, description, uuid);
     if (baseClassUuid != Smp::Uuids::Uuid_Void) Draft::Of(type)->item = baseClassUuid;
     return type;
 }
 
-String8 IType::GetName() const { return draft->own.name; }
-String8 IType::GetDescription() const { return draft->own.description; }
-Uuid IType::GetUuid() const { return draft->uuid; }
-PrimitiveTypeKind IType::GetPrimitiveTypeKind() const {
-    return draft->own.kind < SMP_ARRAY ? PrimitiveOf(LayoutOf(this)) : PrimitiveTypeKind::PTK_None;
+String8 HostedType::GetName() const { return draft->own.name; }
+String8 HostedType::GetDescription() const { return draft->own.description; }
+Uuid HostedType::GetUuid() const { return draft->uuid; }
+PrimitiveTypeKind HostedType::GetPrimitiveTypeKind() const {
+    const smp_type &own = draft->own;
+    if (draft->layout->known.registered) return PrimitiveOf(draft->layout);
+    // It is worked out, since handing the type over would close it to further literals.
+    if (own.kind == SMP_ENUMERATION) return Kind(int(Kind::PTK_Int8) + 2 * __builtin_ctz(own.size | 8));
+    return own.kind == SMP_STRING ? Kind::PTK_String8 : own.kind < SMP_ARRAY ? PrimitiveOf(own.item) : Kind::PTK_None;
 }
 
-UInt64 IArrayType::GetSize() const { return draft->own.count; }
+#if SMPW_HAS_MORE_QUERIES
+UInt64 HostedStringType::GetMaxLength() const { return draft->own.count; }
+#endif
 
-const IType *IArrayType::GetItemType() const {
+UInt64 HostedArrayType::GetSize() const { return draft->own.count; }
+
+const IType *HostedArrayType::GetItemType() const {
     return draft->item != Uuid() ? TypeRegistry()->GetType(draft->item)
            : draft->own.item     ? TypeWithId(draft->own.item->known.id)
                                  : nullptr;
 }
 
-void IEnumerationType::AddLiteral(String8 name, String8 description, Int32 value) {
+void HostedEnumerationType::AddLiteral(String8 name, String8 description, Int32 value) {
+    IsName(name);
     for (const smp_literal &other : draft->literals) {
         if (strcmp(other.name, OrEmpty(name)) == 0)
             smp_throw("DuplicateName", "`%s` has a literal `%s` already", GetName(), other.name);
         if (other.value == value)
             smp_throw("DuplicateLiteral", "two literals of `%s` have the value %d", GetName(), value);
     }
+    CHECK(.name = name, .given = value);
     if (draft->IsOpen())
         draft->literals.push_back({draft->Keep(OrEmpty(name)), value, draft->Keep(OrEmpty(description))});
 }
 
-void IStructureType::AddField(String8 name, String8 description, Uuid uuid, Int64 offset, ViewKind view, Bool state,
-                              Bool input, Bool output) {
+void HostedStructureType::AddField(String8 name, String8 description, Uuid uuid, SMPW_SIZE offset, ViewKind view,
+                                   Bool state, Bool input, Bool output) {
+    IsName(name);
+    for (const smp_member &other : draft->members)
+        if (strcmp(other.name, OrEmpty(name)) == 0)
+            smp_throw("DuplicateName", "`%s` has a field `%s` already", GetName(), other.name);
+    CHECK(.name = name);
     if (!draft->IsOpen()) return;
     draft->members.push_back({draft->Keep(OrEmpty(name)), nullptr, size_t(offset), 0, draft->Keep(OrEmpty(description)),
                               "", FlagsOf(view, state, input, output), 0});
