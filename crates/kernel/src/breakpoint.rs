@@ -8,6 +8,7 @@ mod layout;
 mod plan;
 mod remake;
 mod restore;
+mod restoring;
 mod revive;
 mod store;
 mod wire;
@@ -17,8 +18,8 @@ use smpw_types::{ExceptionKind, GlobalEvent, ObjectId, SimulatorState, printable
 
 use self::image::Image;
 pub use self::inspect::{Breakpoint, StoredComponent, StoredEvent};
-pub(crate) use self::remake::Remaking;
 use self::restore::Restorer;
+pub(crate) use self::restoring::Restoring;
 use crate::{Error, Result, Simulator};
 
 impl Simulator {

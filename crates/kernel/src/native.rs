@@ -271,7 +271,7 @@ fn unpack(simulator: &Simulator, types: &[TypeId], mut data: &[u8]) -> Vec<Value
 
 /// An exception that leaves an entry point or a sink is a fault, as it is in a sandbox.
 fn catch(port: Port<'_>, result: Result<()>) -> Result<()> {
-    let feature = port.st().frame.object;
+    let feature = port.st().frame().object;
     match result {
         Err(Error::Exception(exception)) => port.uncaught(feature, &exception),
         other => other,

@@ -30,30 +30,24 @@ mod types;
 use std::cell::{RefCell, RefMut};
 
 use elsa::FrozenVec;
-use smpw_types::SimulatorState;
 
-pub(crate) use self::batch::Batch;
-pub(crate) use self::calls::{Doing, Frame, Pending};
+pub(crate) use self::batch::{Batch, FIRST_BUDGET};
 pub(crate) use self::components::STANDARD_SERVICES;
 pub(crate) use self::event_manager::EventManager;
-pub(crate) use self::fields::Forced;
 pub(crate) use self::hosted::{HostedSlot, Hosts};
 pub use self::hosted::{Hosting, News};
 pub use self::link_registry::Link;
-pub(crate) use self::link_registry::LinkCount;
 pub(crate) use self::logger::{Logger, shorten};
 pub use self::port::Port;
 pub use self::probe::Probe;
+pub(crate) use self::run::END_OF_TIME;
 pub use self::run::HoldHandle;
-pub(crate) use self::run::{END_OF_TIME, Hold};
 pub use self::scheduling::ScheduledEvent;
 pub use self::tasks::Activity;
 pub(crate) use self::tasks::{MAX_WEIGHT, Step, Task};
 use crate::backend::Sandbox;
 use crate::native::Natives;
-use crate::registry::Registry;
-use crate::state::{SandboxId, State};
-use crate::tree::Tree;
+use crate::state::{Doing, Frame, Hold, SandboxId, State};
 use crate::{Environment, Options};
 
 /// An SMP simulator with its six services.
@@ -74,53 +68,8 @@ impl Simulator {
     /// A simulator in Building state, with no packages or models.
     #[doc(hidden)]
     pub fn new(options: Options, environment: impl Environment + 'static) -> Self {
-        let mut state = State {
-            logger: Logger::new(&options.muted),
-            options,
-            phase: SimulatorState::Building,
-            tree: Tree::new(),
-            types: Registry::new(),
-            packages: Vec::new(),
-            slots: Vec::new(),
-            live_sandboxes: 0,
-            factories: Vec::new(),
-            factory_index: Default::default(),
-            scheduler: Default::default(),
-            events: EventManager::new(),
-            init_entry_points: Vec::new(),
-            links: Default::default(),
-            added_links: Default::default(),
-            grants: Default::default(),
-            forced: Default::default(),
-            settings: Default::default(),
-            hosts: Hosts::default(),
-            fingerprint: 0,
-            remaking: None,
-            frame: Frame::HOST,
-            batch: Batch::default(),
-            driving: false,
-            nesting: 0,
-            sponsor: None,
-            hold: None,
-            announced: None,
-            unsettled: Vec::new(),
-            generation: 0,
-            scratch: Vec::new(),
-            last_requested: smpw_types::ObjectId::SIMULATOR,
-            tracer: None,
-            stopping: None,
-            faults: Vec::new(),
-            warned: Default::default(),
-            deferred: false,
-            doomed: Vec::new(),
-            to_stop: Vec::new(),
-            to_finalise: false,
-            ended: false,
-        };
-        state.add_host_package();
-        state.add_standard_objects();
         Self {
-            state: RefCell::new(state),
+            state: RefCell::new(State::new(&options)),
             sandboxes: FrozenVec::new(),
             natives: Natives::default(),
             environment: Box::new(environment),

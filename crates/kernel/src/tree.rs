@@ -11,7 +11,7 @@ use smpw_types::{
 
 use crate::backend::{Key, Slice};
 use crate::simulator::Task;
-use crate::state::{PackageId, SandboxId};
+use crate::state::{FactoryId, PackageId, SandboxId};
 use crate::symbols::{Symbol, Symbols};
 
 /// The simulator's two containers (5.3.7b), and the service that owns tasks.
@@ -53,8 +53,8 @@ pub(crate) struct Address {
 
 pub(crate) struct Component {
     pub kind: ComponentKind,
-    /// An index into the factories. The simulator and its own services have none.
-    pub factory: Option<u32>,
+    /// The simulator and its own services have none.
+    pub factory: Option<FactoryId>,
     pub address: Address,
     pub state: ComponentState,
     /// Whether it is being made, published or configured, so that no other step can start.
@@ -87,6 +87,14 @@ pub(crate) struct Field {
     /// The links that leave the published field or any part of it; empty in a part.
     pub links: Vec<FieldLink>,
     pub route: Route,
+    /// Whether a published field that is not all state has been set from outside, so that breakpoints hold it whole.
+    pub was_set: bool,
+}
+
+impl Field {
+    pub fn new(place: Place, ty: TypeId, flags: FieldFlags, unit: Symbol, role: Role) -> Self {
+        Self { place, ty, flags, unit, role, links: Vec::new(), route: Route::Settled, was_set: false }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -176,6 +184,8 @@ pub(crate) struct Tree {
     children: FxHashMap<(ObjectId, ChildKey), ObjectId>,
     /// The parts of each published field that have nodes.
     parts: FxHashMap<ObjectId, Vec<ObjectId>>,
+    /// Counts deletions and revivals, after which cached addresses are stale.
+    generation: u64,
     pub symbols: Symbols,
 }
 
@@ -204,7 +214,22 @@ macro_rules! accessors {
 
 impl Tree {
     pub fn new() -> Self {
-        Self { nodes: Vec::new(), children: FxHashMap::default(), parts: FxHashMap::default(), symbols: Symbols::new() }
+        Self {
+            nodes: Vec::new(),
+            children: FxHashMap::default(),
+            parts: FxHashMap::default(),
+            generation: 0,
+            symbols: Symbols::new(),
+        }
+    }
+
+    pub fn generation(&self) -> u64 {
+        self.generation
+    }
+
+    /// Takes note that features have gone, or have other addresses.
+    pub fn next_generation(&mut self) {
+        self.generation += 1;
     }
 
     /// One more than the highest handle.

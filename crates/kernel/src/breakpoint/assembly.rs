@@ -55,7 +55,7 @@ impl State {
         for (from, to) in self.all_links().into_iter().map(Link::ends) {
             sum = sum.wrapping_add(digest(&[self.tree.path(from).as_bytes(), self.tree.path(to).as_bytes()]));
         }
-        self.fingerprint = sum;
+        self.restoring.fingerprint = sum;
     }
 
     fn container_name(&self, component: ObjectId) -> &str {
@@ -64,7 +64,7 @@ impl State {
     }
 
     pub(super) fn check_assembly(&self, image: &Image) -> Result<()> {
-        if image.fingerprint == self.fingerprint {
+        if image.fingerprint == self.restoring.fingerprint {
             return Ok(());
         }
         let initial = |component: ObjectId| self.tree.component(component).is_ok_and(|entry| entry.initial);

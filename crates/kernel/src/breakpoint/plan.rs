@@ -32,13 +32,13 @@ pub(super) struct Write {
 impl Write {
     pub fn queue(&self, state: &mut State, image: &Image) -> Result<()> {
         let (place, ty) = state.tree.field(self.field).map(|field| (field.place, field.ty))?;
-        let (slot, mut from) = (&mut state.slots[place.sandbox.index()], self.start);
+        let (slot, mut from) = (&mut state.slots[place.sandbox], self.start);
         self.extent.parts(&state.types, ty, |offset, size| {
             slot.queue(Slice { offset, size, ..place.slice }, &image.values[from..][..size as usize]);
             from += size as usize;
         });
         if self.extent == Extent::Whole {
-            state.settings.insert(self.field);
+            state.tree.field_mut(self.field)?.was_set = true;
         }
         Ok(())
     }
@@ -122,7 +122,7 @@ impl Restorer<'_> {
         writes: &mut Vec<Write>,
     ) -> Result<Option<String>> {
         let (image, fresh, mut missing) = (self.image, self.is_fresh(component), None);
-        let is_stale = |id: &ObjectId| state.remaking.as_ref().is_some_and(|remaking| remaking.stale.contains(id));
+        let is_stale = |id: &ObjectId| state.restoring.is_stale(*id);
         for stored in image.fields_of(index).iter().filter(|stored| fresh || !stored.setting) {
             let extent = if stored.setting { Extent::Whole } else { Extent::State };
             let id = self.symbol(state, stored.name).and_then(|name| state.tree.child(component, ChildKey::Name(name)));

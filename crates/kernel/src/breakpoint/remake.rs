@@ -10,27 +10,12 @@ use super::image::{Object, Selector};
 use super::restore::Restorer;
 use super::{refusal, reword};
 use crate::backend::Transition;
-use crate::state::{State, Status};
+use crate::state::State;
 use crate::tree::{Body, ChildKey};
 use crate::{Isolation, Link, Result};
 
 /// How often the models' own changes to the tree are made good.
 const MAX_PASSES: usize = 16;
-
-/// Present while components are made again. Their code repeats what it did the first time, in a simulation
-/// that has moved on since, so some of it is let through that would be refused otherwise.
-pub(crate) struct Remaking {
-    /// A component from this handle on gives way to one of its name that a model adds.
-    pub replaceable_from: ObjectId,
-    /// The features of revived components that have yet to be published again.
-    pub stale: FxHashSet<ObjectId>,
-}
-
-impl Remaking {
-    pub(super) fn new(replaceable_from: ObjectId) -> Self {
-        Self { replaceable_from, stale: FxHashSet::default() }
-    }
-}
 
 fn unsettled() -> crate::Error {
     refusal(format!("the models that are made again still change the tree after {MAX_PASSES} rounds"))
@@ -115,10 +100,10 @@ impl Restorer<'_> {
             || refusal(format!("no loaded package implements {} ({})", implementation.type_name, implementation.uuid));
         let factory = state.find_factory(implementation.uuid).ok_or_else(unknown)?;
         let Some(parent) = self.components[stored.parent.0 as usize] else { return Ok(None) };
-        let package = &state.packages[state.factories[factory as usize].1.index()];
+        let package = &state.packages[state.factories.package_of(factory)];
         let shared = Some(package.sandbox).filter(|_| package.policy.isolation == Isolation::Package);
         let needed = [shared, Some(state.tree.component(parent)?.address.sandbox)];
-        if !self.committed && needed.into_iter().flatten().any(|id| state.slot(id).status == Status::Faulted) {
+        if !self.committed && needed.into_iter().flatten().any(|id| state.slots.is_faulted(id)) {
             return Ok(None);
         }
         drop(state);
@@ -217,11 +202,11 @@ impl Restorer<'_> {
         for _ in 0..MAX_PASSES {
             self.match_components();
             self.make_components()?;
-            let generation = self.sim.st().generation;
+            let generation = self.sim.st().tree.generation();
             self.delete_extras()?;
             self.match_components();
             let whole = !self.components.contains(&None);
-            if whole && self.arrange()? && !self.connect()? && generation == self.sim.st().generation {
+            if whole && self.arrange()? && !self.connect()? && generation == self.sim.st().tree.generation() {
                 return Ok(());
             }
         }

@@ -7,9 +7,8 @@ use super::image::{Image, Text};
 use super::layout::Layouts;
 use super::plan::Plan;
 use super::wiring::Wiring;
-use super::{Remaking, refusal, reword};
-use crate::simulator::Doing;
-use crate::state::{Quota, SandboxId, State, Status};
+use super::{refusal, reword};
+use crate::state::{Doing, Quota, State};
 use crate::symbols::Symbol;
 use crate::{Error, Result, Simulator};
 
@@ -72,24 +71,19 @@ impl<'a> Restorer<'a> {
         state.check_assembly(self.image)?;
         state.check_at_rest()?;
         // If a model could renew the limits by restoring, it could go beyond any of them.
-        let renew = state.frame.depth == 0;
-        let usage: Vec<_> = state.packages.iter().map(|package| package.usage).collect();
+        let renew = state.frame().depth == 0;
+        let usage = state.packages.usage();
         if renew {
-            state.renew_limits();
+            state.packages.renew_limits();
         }
         drop(state);
         let result = sim.as_host(|| self.attempt(name));
         let mut state = sim.st();
         if self.committed && renew {
-            state.renew_limits();
+            state.packages.renew_limits();
         } else {
             let held = if self.committed { self.image.wiring.held_links() } else { u64::MAX };
-            for (package, before) in state.packages.iter_mut().zip(usage) {
-                let mut usage = if renew { before } else { package.usage };
-                usage[Quota::Links as usize] = before[Quota::Links as usize].min(held);
-                usage[Quota::FieldBytes as usize] = package.usage[Quota::FieldBytes as usize];
-                package.usage = usage;
-            }
+            state.packages.keep_limits(usage, renew, held);
         }
         let made = state.tree.next_id().0 - self.first_new.0;
         state.charge(Quota::Objects, made.into()).and(result)
@@ -117,10 +111,10 @@ impl<'a> Restorer<'a> {
             let names = earlier.names.clone();
             // A model that asks for a global event or a log kind has to get the number that it had.
             state.rename(&self.image.wiring.names);
-            state.remaking = Some(Remaking::new(self.first_new));
+            state.restoring.begin_remaking(self.first_new);
             drop(state);
             let made = self.make_components();
-            sim.st().remaking = None;
+            sim.st().restoring.end_remaking();
             sim.st().resubscribe(&names).and(made)?;
         }
         let plan = self.plan()?;
@@ -187,10 +181,10 @@ impl<'a> Restorer<'a> {
         self.delete_offspring_of_quarantined()?;
         let mut state = sim.st();
         state.rename(&self.image.wiring.names);
-        state.remaking = Some(Remaking::new(ObjectId::SIMULATOR));
+        state.restoring.begin_remaking(ObjectId::SIMULATOR);
         drop(state);
         let built = self.revive(Self::complete_tree);
-        sim.st().remaking = None;
+        sim.st().restoring.end_remaking();
         built?;
         self.discard()?;
         self.plan()
@@ -209,16 +203,16 @@ impl<'a> Restorer<'a> {
             (entry.initial, entry.state) = (stored.initial, stored.state);
         }
         plan.writes.iter().try_for_each(|write| write.queue(&mut state, self.image))?;
-        let count = state.slots.len() as u32;
+        let mut sandboxes = state.slots.ids();
         drop(state);
-        (0..count).map(SandboxId).try_for_each(|sandbox| self.sim.flush_writes(sandbox))
+        sandboxes.try_for_each(|sandbox| self.sim.flush_writes(sandbox))
     }
 }
 
 impl State {
     /// Refuses to restore from inside a call whose outcome a restore would have to undo.
     fn check_at_rest(&self) -> Result<()> {
-        if self.frame.depth == 0 {
+        if self.frame().depth == 0 {
             return Ok(());
         }
         let busy = |component: &ObjectId| self.tree.component(*component).is_ok_and(|entry| entry.busy);
@@ -230,19 +224,9 @@ impl State {
 
     /// A sandbox is only stopped, and can only start again, when no call to it can be under way.
     pub(super) fn check_faults_settled(&self) -> Result<()> {
-        if self.to_stop.iter().any(|sandbox| self.slot(*sandbox).status == Status::Faulted) {
+        if self.deferred.sandboxes_to_stop().iter().any(|sandbox| self.slots.is_faulted(*sandbox)) {
             return Err(refusal("a model has had a fault in the calls that are under way"));
         }
         Ok(())
-    }
-
-    /// What a breakpoint holds counts against no package, so each is back at what it used to get started.
-    fn renew_limits(&mut self) {
-        for package in &mut self.packages {
-            for quota in [Quota::Objects, Quota::Links, Quota::Names, Quota::TextBytes].map(|quota| quota as usize) {
-                package.usage[quota] = package.usage[quota].min(package.baseline[quota]);
-            }
-            (package.burst.1, package.logged.1) = (0, 0);
-        }
     }
 }

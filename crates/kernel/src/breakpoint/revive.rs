@@ -5,15 +5,11 @@ use smpw_types::{ComponentState, ObjectId, TimeKind};
 
 use super::restore::Restorer;
 use crate::scheduler::Target;
-use crate::state::{SandboxId, State, Status};
+use crate::state::{SandboxId, State};
 use crate::tree::{Body, Tree};
 use crate::{Link, Result};
 
 impl State {
-    fn is_faulted(&self, sandbox: SandboxId) -> bool {
-        self.slot(sandbox).status == Status::Faulted
-    }
-
     /// Deletes the features that a revived component has not published again, since their keys mean nothing now.
     fn erase_stale_features(&mut self, component: ObjectId, stale: &FxHashSet<ObjectId>) {
         let is_container = |id: &ObjectId| matches!(&self.tree[*id].body, Body::Holder(it) if it.reference.is_none());
@@ -57,7 +53,8 @@ impl Restorer<'_> {
         let in_tree: FxHashSet<ObjectId> = state.tree.subtree(ObjectId::SIMULATOR).into_iter().collect();
         let doomed = state.tree.components_from(ObjectId::SIMULATOR).filter(|id| {
             state.tree.component(*id).is_ok_and(|entry| {
-                state.is_faulted(entry.creator) || (state.is_faulted(entry.address.sandbox) && !in_tree.contains(id))
+                state.slots.is_faulted(entry.creator)
+                    || (state.slots.is_faulted(entry.address.sandbox) && !in_tree.contains(id))
             })
         });
         let doomed: Vec<_> = doomed.collect();
@@ -74,17 +71,17 @@ impl Restorer<'_> {
         state.check_faults_settled()?;
         let all = state.tree.subtree(ObjectId::SIMULATOR);
         let patients = all.iter().filter_map(|&id| {
-            let entry = state.tree.component(id).ok().filter(|entry| state.is_faulted(entry.address.sandbox))?;
+            let entry = state.tree.component(id).ok().filter(|entry| state.slots.is_faulted(entry.address.sandbox))?;
             Some((id, entry.state, entry.address.sandbox))
         });
         let patients: Vec<(ObjectId, ComponentState, SandboxId)> = patients.collect();
         let inhabited: FxHashSet<SandboxId> = patients.iter().map(|patient| patient.2).collect();
-        let faulted = (0..state.slots.len() as u32).map(SandboxId).filter(|sandbox| state.is_faulted(*sandbox));
+        let faulted = state.slots.faulted();
         let (sandboxes, vacant): (Vec<_>, Vec<_>) =
-            faulted.partition(|sandbox| !state.slot(*sandbox).dedicated || inhabited.contains(sandbox));
+            faulted.partition(|sandbox| !state.slots[*sandbox].dedicated || inhabited.contains(sandbox));
         // These instances went with the copy that had the fault.
-        let doomed = std::mem::take(&mut state.doomed);
-        state.doomed = doomed.into_iter().filter(|instance| !state.is_faulted(instance.sandbox)).collect();
+        let State { deferred, slots, .. } = &mut *state;
+        deferred.spare_instances_in(|sandbox| slots.is_faulted(sandbox));
         vacant.into_iter().for_each(|sandbox| state.retire(sandbox));
         self.revived = patients.iter().map(|patient| patient.0).collect();
         if !sandboxes.is_empty() || self.components.iter().any(|id| id.is_none_or(|id| self.is_fresh(id))) {
@@ -98,9 +95,7 @@ impl Restorer<'_> {
             state.settle_routes();
         }
         let stale = self.revived.iter().flat_map(|component| state.tree.features(*component)).copied().collect();
-        if let Some(remaking) = &mut state.remaking {
-            remaking.stale = stale;
-        }
+        state.restoring.replace_stale(stale);
         for &(component, ..) in &patients {
             state.tree.component_mut(component)?.busy = true;
         }
@@ -112,7 +107,7 @@ impl Restorer<'_> {
             complete(self)
         });
         let mut state = sim.st();
-        state.generation += 1;
+        state.tree.next_generation();
         if result.is_err() {
             for &(component, earlier, _) in &patients {
                 if let Ok(entry) = state.tree.component_mut(component) {
@@ -123,10 +118,11 @@ impl Restorer<'_> {
             drop(state);
             return sim.settle().and(result);
         }
-        if let Some(stale) = state.remaking.as_mut().map(|remaking| std::mem::take(&mut remaking.stale)) {
-            patients.iter().for_each(|patient| state.erase_stale_features(patient.0, &stale));
+        let stale = state.restoring.replace_stale(FxHashSet::default());
+        for &(component, ..) in &patients {
+            state.erase_stale_features(component, &stale);
         }
-        state.warned.clear();
+        state.faults.forget_warnings();
         state.drop_reposted_zulu_events(last_id, &self.revived)
     }
 }

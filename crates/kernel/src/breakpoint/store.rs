@@ -13,8 +13,7 @@ use super::reword;
 use super::wiring::Wiring;
 use crate::backend::Slice;
 use crate::registry::Registry;
-use crate::simulator::Doing;
-use crate::state::{PackageId, SandboxId, State, Status};
+use crate::state::{Doing, FactoryId, PackageId, SandboxId, State};
 use crate::symbols::Symbol;
 use crate::tree::{Body, ChildKey, Tree};
 use crate::{Error, Fault, Result, Simulator};
@@ -40,7 +39,7 @@ struct Builder<'a> {
     texts: Vec<Option<Text>>,
     objects: Vec<Option<ObjectId>>,
     /// By factory, or by handle for a component that has none.
-    implementations: FxHashMap<Result<u32, ObjectId>, u32>,
+    implementations: FxHashMap<Result<FactoryId, ObjectId>, u32>,
     readings: BTreeMap<SandboxId, Reading>,
     size: usize,
 }
@@ -51,8 +50,8 @@ fn cannot(cause: impl Into<String>) -> Error {
 
 impl State {
     pub(super) fn check_none_quarantined(&self) -> Result<()> {
-        let Some(sandbox) = self.slots.iter().position(|slot| slot.status == Status::Faulted) else { return Ok(()) };
-        Err(self.quarantined(SandboxId(sandbox as u32), ObjectId::SIMULATOR).into())
+        let Some(sandbox) = self.slots.faulted().next() else { return Ok(()) };
+        Err(self.quarantined(sandbox, ObjectId::SIMULATOR).into())
     }
 
     pub(super) fn is_persistent(&self, component: ObjectId) -> bool {
@@ -100,7 +99,7 @@ impl Simulator {
                 let Ok(address) = state.tree.component(component).map(|entry| entry.address) else { continue };
                 let package = state.tree[component].package;
                 let (limit, total) =
-                    (state.packages[package.index()].policy.limits.persisted_bytes, totals.entry(package).or_default());
+                    (state.packages[package].policy.limits.persisted_bytes, totals.entry(package).or_default());
                 drop(state);
                 let data = self.call(address.sandbox, component, Doing::Step("Store"), |backend, port| {
                     let data = backend.store(port, address.key, name)?;
@@ -126,7 +125,7 @@ impl<'a> Builder<'a> {
         Self {
             state,
             image: Image {
-                fingerprint: state.fingerprint,
+                fingerprint: state.restoring.fingerprint,
                 texts: Vec::new(),
                 types: Registry::primitives(),
                 implementations: Vec::new(),
@@ -173,7 +172,7 @@ impl<'a> Builder<'a> {
         self.objects[id.0 as usize] = Some(ObjectId(self.image.components.len() as u32));
         for &feature in &entry.features {
             let Body::Field(field) = &state.tree[feature].body else { continue };
-            let extents = [(Extent::Whole, state.settings.contains(&feature)), (Extent::State, field.flags.state)];
+            let extents = [(Extent::Whole, field.was_set), (Extent::State, field.flags.state)];
             for (extent, _) in extents.into_iter().filter(|(_, wanted)| *wanted) {
                 let Some(ty) = self.layouts.of(&state.types, field.ty, extent)? else { continue };
                 let name = self.text(state.tree[feature].name);

@@ -11,7 +11,8 @@ use super::image::{Component, Field, Implementation, Object, Selector, Text};
 use super::wiring::{Names, TaskData, Wiring};
 use crate::Link;
 use crate::scheduler::{Event, Target};
-use crate::simulator::{Forced, Step};
+use crate::simulator::Step;
+use crate::state::Forced;
 use crate::state::PackageId;
 
 pub(super) trait Wire: Sized {

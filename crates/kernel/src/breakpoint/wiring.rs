@@ -8,8 +8,8 @@ use rustc_hash::FxHashSet;
 use smpw_types::{GlobalEvent, LogKind, ObjectId, TimeKind};
 
 use crate::scheduler::{Event, Target};
-use crate::simulator::{Forced, Step, Task};
-use crate::state::State;
+use crate::simulator::{Step, Task};
+use crate::state::{Forced, State};
 use crate::tree::{Body, SCHEDULER};
 use crate::{Link, Result};
 
@@ -90,8 +90,7 @@ impl State {
     /// Only the link counts come in an order that depends on handles.
     pub(super) fn wiring(&self) -> Wiring {
         let events = self.scheduler.events_where(|event| event.kind != TimeKind::Zulu);
-        let added = self.links.iter().filter(|(_, count)| count.added > 0);
-        let forcible = if self.forced.is_empty() { Vec::new() } else { self.tree.subtree(ObjectId::SIMULATOR) };
+        let forcible = if self.forcing.is_empty() { Vec::new() } else { self.tree.subtree(ObjectId::SIMULATOR) };
         let forcible = forcible.into_iter().flat_map(|component| self.tree.features(component));
         let tasks = self.tree.features(SCHEDULER).iter().filter_map(|&id| {
             let Body::Task(task) = &self.tree[id].body else { return None };
@@ -102,17 +101,14 @@ impl State {
             now: self.scheduler.now(),
             epoch_offset: self.scheduler.epoch_offset,
             mission_start: self.scheduler.mission_start,
-            announced: self.announced,
+            announced: self.control.announced(),
             last_id: self.scheduler.last_id,
             events,
             names: self.names(),
-            init_entry_points: self.init_entry_points.clone(),
+            init_entry_points: self.control.init_entry_points().to_vec(),
             links: self.all_links(),
-            link_counts: added.map(|(&(target, source), count)| ((source, target), count.added)).collect(),
-            forced: forcible
-                .flat_map(|&root| self.forced.range((root, 0)..=(root, u32::MAX)))
-                .map(|(_, forced)| forced.clone())
-                .collect(),
+            link_counts: self.links.announced().map(|pair| (pair, self.links.added(pair.0, pair.1))).collect(),
+            forced: forcible.flat_map(|&root| self.forcing.parts_of(root)).cloned().collect(),
             tasks: tasks.collect(),
         };
         wiring.translate(|object| self.tree.exists(object).then_some(object));
@@ -150,8 +146,8 @@ impl State {
         self.replace_tasks(wiring.tasks)?;
         self.resubscribe(&wiring.names)?;
         self.replace_links(&wiring.links)?;
-        let earlier = std::mem::take(&mut self.added_links).into_iter().map(|pair| (pair, 0));
-        for ((source, target), added) in earlier.chain(wiring.link_counts) {
+        let earlier: Vec<_> = self.links.announced().map(|pair| (pair, 0)).collect();
+        for ((source, target), added) in earlier.into_iter().chain(wiring.link_counts) {
             self.set_added_links(source, target, added);
         }
         self.replace_forced(wiring.forced)?;
@@ -162,8 +158,9 @@ impl State {
         }
         let offsets = (wiring.epoch_offset, wiring.mission_start);
         self.scheduler.reset(wiring.now, offsets, wiring.last_id, wiring.events);
-        self.batch.overturned = true;
-        (self.init_entry_points, self.announced) = (wiring.init_entry_points, wiring.announced);
+        self.batch.overturn();
+        self.control.replace_init_entry_points(wiring.init_entry_points);
+        self.control.set_announced(wiring.announced);
         Ok(())
     }
 
@@ -199,19 +196,19 @@ impl State {
     }
 
     pub(super) fn replace_forced(&mut self, forced: Vec<Forced>) -> Result<()> {
-        let mut earlier = std::mem::take(&mut self.forced);
+        let mut earlier = std::mem::take(&mut self.forcing);
         let mut changed = BTreeSet::new();
         for forced in forced {
             let place = self.tree.field(forced.field)?.place;
             if forced.written.is_some() {
                 self.queue_raw(place.sandbox, place.slice, &forced.value);
             }
-            if earlier.remove(&(place.root, place.slice.offset)).is_none() {
+            if earlier.remove(place).is_none() {
                 changed.insert(place.root);
             }
-            self.forced.insert((place.root, place.slice.offset), forced);
+            self.forcing.insert(place, forced);
         }
-        for Forced { field, written, .. } in earlier.into_values() {
+        for Forced { field, written, .. } in earlier.into_all() {
             let place = self.tree.field(field)?.place;
             written.iter().for_each(|written| self.queue_raw(place.sandbox, place.slice, written));
             changed.insert(place.root);

@@ -10,13 +10,13 @@ use super::faults::tolerate;
 use super::{Doing, Hold, Port, Simulator, Step};
 use crate::backend::Key;
 use crate::scheduler::Disturbance;
-use crate::state::{SandboxId, State, Status};
+use crate::state::{SandboxId, State};
 use crate::tree::Address;
 use crate::{Fault, Result};
 
 /// A sandbox's batches start at this many entry points, and double while they stay quick. That keeps
 /// Hold prompt and a batch far inside the time limit of a call, and wastes little on a batch that ends early.
-pub(super) const FIRST_BUDGET: u32 = 2;
+pub(crate) const FIRST_BUDGET: u32 = 2;
 const MAX_BUDGET: u32 = 1 << 16;
 const QUICK: Duration = Duration::from_millis(1);
 const SLOW: Duration = Duration::from_millis(4);
@@ -38,10 +38,15 @@ pub(crate) struct Batch {
     /// Whether that execution is known to be the one under way.
     pub pinned: bool,
     /// Whether an object has been deleted, or time has been set, since it was planned.
-    pub overturned: bool,
+    overturned: bool,
 }
 
 impl Batch {
+    /// Takes note that an object has been deleted, or time has been set.
+    pub fn overturn(&mut self) {
+        self.overturned = true;
+    }
+
     fn total(&self) -> u32 {
         self.objects.len() as u32 * self.rounds
     }
@@ -64,13 +69,13 @@ impl Batch {
 impl State {
     #[inline]
     fn can_batch(&self, sandbox: SandboxId) -> bool {
-        self.routes_locally(sandbox) && self.frame.depth == 0 && self.slot(sandbox).status == Status::Alive
+        self.routes_locally(sandbox) && self.frame().depth == 0 && self.slots[sandbox].is_alive()
     }
 
     /// Whether time can move on with nobody to tell and nothing else to do.
     #[inline]
     fn time_moves_freely(&self) -> bool {
-        self.hold.is_none()
+        self.control.hold().is_none()
             && !self.scheduler.has_zulu()
             && !self.events.has_subscribers(GlobalEvent::PRE_SIM_TIME_CHANGE)
             && !self.events.has_subscribers(GlobalEvent::POST_SIM_TIME_CHANGE)
@@ -79,12 +84,15 @@ impl State {
     /// Whether the rest of the batch is still what would happen next.
     fn batch_holds(&self) -> bool {
         let (batch, disturbance) = (&self.batch, self.scheduler.disturbance);
-        let this_instant =
-            || disturbance < Disturbance::ThisInstant && self.hold != Some(Hold::Hard) && !self.scheduler.has_zulu();
+        let this_instant = || {
+            disturbance < Disturbance::ThisInstant
+                && self.control.hold() != Some(Hold::Hard)
+                && !self.scheduler.has_zulu()
+        };
         let later_instants =
             || batch.rounds_left() == 0 || (disturbance == Disturbance::None && self.time_moves_freely());
         !batch.overturned
-            && self.phase != SimulatorState::Aborting
+            && self.phase() != SimulatorState::Aborting
             && (!batch.scheduled || (this_instant() && later_instants()))
     }
 
@@ -102,12 +110,13 @@ impl State {
                     scheduler.skip_rounds(skipped.into(), batch.period);
                 }
                 batch.position += skipped * length;
-                (batch.round_start, self.announced) = (batch.position, None);
+                batch.round_start = batch.position;
+                self.control.set_announced(None);
             }
             scheduler.begin();
         }
         batch.position = position;
-        self.frame.object = batch.objects[(position - batch.round_start) as usize];
+        self.calls.move_to(batch.objects[(position - batch.round_start) as usize]);
     }
 }
 
@@ -121,7 +130,7 @@ impl Simulator {
         // Zulu events are looked for between any two others.
         if state.can_batch(address.sandbox) && !state.scheduler.has_zulu() {
             let until = if state.time_moves_freely() { until } else { state.scheduler.now() };
-            let (budget, batch) = (state.slot(address.sandbox).budget as usize, &mut state.batch);
+            let (budget, batch) = (state.slots[address.sandbox].budget as usize, &mut state.batch);
             batch.objects.clear();
             batch.keys.clear();
             (batch.rounds, batch.period) =
@@ -146,7 +155,7 @@ impl Simulator {
         if let Some(Address { sandbox, .. }) =
             state.tree.entry_point(first)?.filter(|address| state.can_batch(address.sandbox))
         {
-            let (budget, batch) = (state.slot(sandbox).budget as usize, &mut state.batch);
+            let (budget, batch) = (state.slots[sandbox].budget as usize, &mut state.batch);
             batch.objects.clear();
             batch.keys.clear();
             for step in steps.iter().take(budget) {
@@ -171,7 +180,7 @@ impl Simulator {
     /// Runs the batch that has been planned, and returns how many executions are done with.
     fn run_batch(&self, sandbox: SandboxId, scheduled: bool) -> Result<u32> {
         let mut state = self.st();
-        let (time, budget) = (state.now(), state.slot(sandbox).budget);
+        let (time, budget) = (state.now(), state.slots[sandbox].budget);
         let batch = &mut state.batch;
         let (keys, first, rounds, total) =
             (std::mem::take(&mut batch.keys), batch.objects[0], batch.rounds, batch.total());
@@ -200,7 +209,7 @@ impl Simulator {
         let mut state = self.st();
         (state.batch.active, state.batch.keys) = (false, keys);
         let done = state.batch.position + 1;
-        state.slot_mut(sandbox).budget = match took {
+        state.slots[sandbox].budget = match took {
             _ if done < total => 2 * done,
             Some(took) if took > SLOW => total / 2,
             Some(took) if took < QUICK && held_back => 2 * budget,
@@ -217,7 +226,7 @@ impl Port<'_> {
     pub fn batch_at(self, position: u32) -> Result<bool> {
         let mut state = self.st();
         let batch = &state.batch;
-        let in_batch = batch.active && state.frame.depth == 1 && state.frame.doing == Doing::Execute;
+        let in_batch = batch.active && state.frame().depth == 1 && state.frame().doing == Doing::Execute;
         if in_batch && (batch.position..batch.total()).contains(&position) {
             if position == batch.position {
                 return Ok(true);

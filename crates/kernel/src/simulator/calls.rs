@@ -3,103 +3,27 @@
 //!
 //! Writes to fields and changes of routes run no model code, so they wait until the sandbox next runs.
 
-use std::collections::BTreeMap;
-
 use smpw_types::{ExceptionKind, ObjectId, SimulatorState};
 
 use super::{Port, Simulator};
-use crate::backend::{Key, LocalLink, Sandbox, Slice};
-use crate::state::{PackageId, SandboxId, State, Status};
+use crate::backend::{Sandbox, Slice};
+use crate::state::{Doing, Frame, Notice, SandboxId, State, Status};
 use crate::{Error, Fault, FaultKind, Result};
-
-/// Queued writes beyond this many bytes are delivered at once.
-const MAX_QUEUED: usize = 1 << 20;
-
-/// Why a sandbox is being called.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Doing {
-    Execute,
-    Notify,
-    Invoke,
-    /// A function of the standard, by name.
-    Step(&'static str),
-    /// Work during which no import may be called.
-    Passive(&'static str),
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Frame {
-    pub sandbox: SandboxId,
-    pub package: PackageId,
-    pub confined: bool,
-    pub depth: u32,
-    /// The feature or component being called, or the simulator for a package as a whole.
-    pub object: ObjectId,
-    pub doing: Doing,
-}
-
-impl Frame {
-    pub const HOST: Self = Self {
-        sandbox: SandboxId::HOST,
-        package: PackageId::HOST,
-        confined: false,
-        depth: 0,
-        object: ObjectId::SIMULATOR,
-        doing: Doing::Invoke,
-    };
-}
-
-/// What a sandbox has yet to be told.
-#[derive(Default)]
-pub(crate) struct Pending {
-    pub slices: Vec<Slice>,
-    pub values: Vec<u8>,
-    /// The latest on each subject, so that they cannot pile up while the sandbox is not called.
-    pub notices: BTreeMap<(u8, u32), Notice>,
-}
-
-pub(crate) enum Notice {
-    Enable { muted: u32 },
-    Field { output: Key, links: Vec<LocalLink>, via_host: bool },
-    Event { source: Key, sender: ObjectId, sinks: Vec<Key>, via_host: bool },
-    Reference(Key),
-}
-
-impl Pending {
-    pub fn post(&mut self, notice: Notice) {
-        let subject = match notice {
-            Notice::Enable { .. } => (0, 0),
-            Notice::Field { output, .. } => (1, output.0),
-            Notice::Event { source, .. } => (2, source.0),
-            Notice::Reference(reference) => (3, reference.0),
-        };
-        self.notices.insert(subject, notice);
-    }
-
-    #[inline]
-    pub fn is_empty(&self) -> bool {
-        self.slices.is_empty() && self.notices.is_empty()
-    }
-
-    #[inline]
-    pub fn is_full(&self) -> bool {
-        self.values.len() + self.slices.len() * size_of::<Slice>() > MAX_QUEUED
-    }
-}
 
 impl State {
     /// Refuses a call that cannot be made, and otherwise starts its frame. Returns the outer frame.
     #[inline]
     fn push_frame(&mut self, sandbox: SandboxId, object: ObjectId, doing: Doing) -> Result<Frame> {
-        let (outer, slot) = (self.frame, self.slot(sandbox));
-        let too_deep = u64::from(outer.depth) >= self.packages[outer.package.index()].policy.limits.call_depth;
-        if slot.status != Status::Alive || self.stopping.is_some() || (too_deep && !matches!(doing, Doing::Passive(_)))
-        {
+        let outer = self.frame();
+        let slot = &self.slots[sandbox];
+        let too_deep = u64::from(outer.depth) >= self.packages[outer.package].policy.limits.call_depth;
+        if !slot.is_alive() || self.faults.is_stopping() || (too_deep && !matches!(doing, Doing::Passive(_))) {
             return Err(self.refusal(sandbox, object));
         }
-        self.frame =
+        let inner =
             Frame { sandbox, package: slot.package, confined: slot.confined, depth: outer.depth + 1, object, doing };
-        if self.tracer.is_some() {
+        let outer = self.calls.replace_frame(inner);
+        if self.calls.is_traced() {
             self.trace_call();
         }
         Ok(outer)
@@ -107,14 +31,14 @@ impl State {
 
     #[cold]
     fn refusal(&self, sandbox: SandboxId, object: ObjectId) -> Error {
-        match (&self.stopping, self.slot(sandbox).status) {
-            (Some(fault), _) => Error::Fault(fault.clone()),
-            (None, Status::Faulted) => self.quarantined(sandbox, object).into(),
-            (None, Status::Stopped) => {
-                ExceptionKind::ObjectDeleted.with("the object's sandbox has been stopped").into()
-            }
-            (None, Status::Alive) => {
-                let limit = self.packages[self.frame.package.index()].policy.limits.call_depth;
+        if let Err(fault) = self.faults.check() {
+            return fault;
+        }
+        match self.slots[sandbox].status() {
+            Status::Faulted => self.quarantined(sandbox, object).into(),
+            Status::Stopped => ExceptionKind::ObjectDeleted.with("the object's sandbox has been stopped").into(),
+            Status::Alive => {
+                let limit = self.packages[self.frame().package].policy.limits.call_depth;
                 Fault::limit("calls between models nest too deeply", "call_depth", limit).into()
             }
         }
@@ -122,9 +46,9 @@ impl State {
 
     #[cold]
     fn trace_call(&mut self) {
-        let Frame { object, doing, package, .. } = self.frame;
+        let Frame { object, doing, package, .. } = *self.frame();
         let subject = match object {
-            ObjectId::SIMULATOR => self.packages[package.index()].info.name.clone(),
+            ObjectId::SIMULATOR => self.packages[package].info.name.clone(),
             object => self.tree.path(object),
         };
         match doing {
@@ -138,16 +62,9 @@ impl State {
 
     #[inline]
     pub(super) fn begin_span(&mut self, category: &'static str, name: impl FnOnce(&Self) -> String) {
-        if let Some(mut tracer) = self.tracer.take() {
-            tracer.begin(category, &name(self), self.now());
-            self.tracer = Some(tracer);
-        }
-    }
-
-    #[inline]
-    pub(super) fn end_span(&mut self) {
-        if let Some(tracer) = &mut self.tracer {
-            tracer.end();
+        if self.calls.is_traced() {
+            let name = name(self);
+            self.calls.begin_span(category, &name, self.now());
         }
     }
 }
@@ -163,8 +80,8 @@ impl Simulator {
         call: impl FnOnce(&dyn Sandbox, Port<'_>) -> Result<T>,
     ) -> Result<T> {
         let (pending, hosted) = {
-            let slot = &self.st().slots[sandbox.index()];
-            (!slot.pending.is_empty(), slot.hosted.is_some())
+            let slot = &self.st().slots[sandbox];
+            (!slot.is_up_to_date(), slot.hosted.is_some())
         };
         if hosted {
             self.before_hosted_call(sandbox, object, doing)?;
@@ -192,11 +109,11 @@ impl Simulator {
         let outer = self.st().push_frame(sandbox, object, doing)?;
         let result = call(backend, Port(self));
         let mut state = self.st();
-        let inner = std::mem::replace(&mut state.frame, outer);
+        let inner = state.calls.replace_frame(outer);
         if !matches!(doing, Doing::Passive(_)) {
-            state.end_span();
+            state.calls.end_span();
         }
-        let quiet = !state.deferred;
+        let quiet = !state.deferred.is_waiting();
         drop(state);
         match result {
             Ok(value) if quiet => Ok(value),
@@ -226,7 +143,7 @@ impl Simulator {
             if slices.is_empty() {
                 return Ok(());
             }
-            if self.st().slot(sandbox).hosted.is_some() {
+            if self.st().slots[sandbox].hosted.is_some() {
                 self.show_present(sandbox)?;
             }
             let doing = Doing::Passive("writing fields");
@@ -242,22 +159,14 @@ impl Simulator {
         deliver: impl FnOnce(&[Slice], &[u8]) -> Result<()>,
     ) -> Result<()> {
         self.check_room(self.sandbox(sandbox))?;
-        let (mut slices, mut values) = {
-            let pending = &mut self.st().slots[sandbox.index()].pending;
-            (std::mem::take(&mut pending.slices), std::mem::take(&mut pending.values))
-        };
-        let result = deliver(&slices, &values);
-        let pending = &mut self.st().slots[sandbox.index()].pending;
-        if pending.slices.is_empty() && values.capacity() <= 2 * MAX_QUEUED {
-            slices.clear();
-            values.clear();
-            (pending.slices, pending.values) = (slices, values);
-        }
+        let writes = self.st().slots[sandbox].take_writes();
+        let result = deliver(&writes.slices, &writes.values);
+        self.st().slots[sandbox].recycle(writes);
         result
     }
 
     fn flush_notices(&self, sandbox: SandboxId) -> Result<()> {
-        let notices = std::mem::take(&mut self.st().slot_mut(sandbox).pending.notices);
+        let notices = self.st().slots[sandbox].take_notices();
         if notices.is_empty() {
             return Ok(());
         }
@@ -280,11 +189,11 @@ impl Simulator {
     #[cold]
     pub(crate) fn settle(&self) -> Result<()> {
         let mut state = self.st();
-        if state.frame.depth > 0 {
-            return state.stopping.clone().map_or(Ok(()), |fault| Err(Error::Fault(fault)));
+        if state.frame().depth > 0 {
+            return state.faults.check();
         }
-        state.deferred = false;
-        let (stopping, doomed) = (state.stopping.take(), std::mem::take(&mut state.doomed));
+        let doomed = state.deferred.begin();
+        let stopping = state.faults.take_stopping();
         drop(state);
         if let Some(fault) = stopping {
             // Whatever else fails on the way out, the first fault is the one to report.
@@ -296,16 +205,16 @@ impl Simulator {
             let deleted = self.call(instance.sandbox, ObjectId::SIMULATOR, doing, |backend, port| {
                 backend.delete_instance(port, instance.key)
             });
-            if self.st().slot(instance.sandbox).dedicated {
+            if self.st().slots[instance.sandbox].dedicated {
                 self.st().retire(instance.sandbox);
             }
             super::faults::tolerate(deleted)?;
         }
-        let (to_stop, to_finalise) = {
-            let mut state = self.st();
-            let ended = matches!(state.phase, SimulatorState::Exiting | SimulatorState::Aborting);
-            (std::mem::take(&mut state.to_stop), ended && std::mem::take(&mut state.to_finalise))
-        };
+        let mut state = self.st();
+        let to_stop = state.deferred.take_sandboxes_to_stop();
+        let ended = matches!(state.phase(), SimulatorState::Exiting | SimulatorState::Aborting);
+        let to_finalise = ended && state.deferred.begin_finalising();
+        drop(state);
         to_stop.into_iter().for_each(|sandbox| self.sandbox(sandbox).stop());
         if to_finalise { self.finalise() } else { Ok(()) }
     }

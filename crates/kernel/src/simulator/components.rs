@@ -8,7 +8,7 @@ use smpw_types::{
 use super::faults::tolerate;
 use super::{Doing, Simulator};
 use crate::backend::{Key, Transition};
-use crate::state::{PackageId, Quota, SandboxId, State};
+use crate::state::{FactoryId, PackageId, Quota, SandboxId, State};
 use crate::symbols::Symbol;
 use crate::tree::{Address, Body, Component, Holder, MODELS, Node, SERVICES};
 use crate::{Error, Fault, FaultKind, Isolation, Result};
@@ -29,7 +29,13 @@ pub(crate) const STANDARD_SERVICES: [(&str, u128); 6] = [
 ];
 
 impl Component {
-    fn body(kind: ComponentKind, factory: Option<u32>, sandbox: SandboxId, creator: SandboxId, depth: u16) -> Body {
+    fn body(
+        kind: ComponentKind,
+        factory: Option<FactoryId>,
+        sandbox: SandboxId,
+        creator: SandboxId,
+        depth: u16,
+    ) -> Body {
         Body::Component(Box::new(Self {
             kind,
             factory,
@@ -47,7 +53,7 @@ impl Component {
 
 impl State {
     /// Makes the simulator, its two containers and its six services, under the handles that `tree` names.
-    pub(super) fn add_standard_objects(&mut self) {
+    pub(crate) fn add_standard_objects(&mut self) {
         let mut add = |name: &str, owner: Option<ObjectId>, body| {
             let (name, owner) = (self.tree.symbols.intern(name), owner.unwrap_or(self.tree.next_id()));
             self.tree.push(Node {
@@ -88,7 +94,7 @@ impl State {
 
     fn end_subscriptions(&mut self, entry_points: &[ObjectId]) {
         for entry_point in self.events.unsubscribe_everywhere(entry_points) {
-            self.refund(self.tree[entry_point].package, Quota::Links, 1);
+            self.packages[self.tree[entry_point].package].refund(Quota::Links, 1);
         }
     }
 
@@ -123,10 +129,9 @@ impl State {
             self.erase_feature(feature);
         }
         if let Ok(Component { address, .. }) = self.tree.component(component) {
-            self.doomed.push(*address);
+            self.deferred.delete_instance(*address);
         }
         self.tree.remove(component);
-        self.deferred = true;
     }
 
     /// Deletes a feature that no link leads to or from.
@@ -134,9 +139,8 @@ impl State {
         let package = self.tree[feature].package;
         match &self.tree[feature].body {
             Body::Field(field) => {
-                self.refund(package, Quota::FieldBytes, field.place.slice.size.into());
-                self.forced.extract_if((feature, 0)..=(feature, u32::MAX), |_, _| true).for_each(drop);
-                self.settings.remove(&feature);
+                self.packages[package].refund(Quota::FieldBytes, field.place.slice.size.into());
+                self.forcing.remove_parts_of(feature);
             }
             Body::EntryPoint(_) | Body::Task(_) => {
                 self.scheduler.remove_events_of(feature);
@@ -148,8 +152,8 @@ impl State {
             _ => {}
         }
         self.tree.remove(feature);
-        self.generation += 1;
-        self.batch.overturned = true;
+        self.tree.next_generation();
+        self.batch.overturn();
     }
 }
 
@@ -166,7 +170,8 @@ impl Simulator {
         let mut state = self.st();
         let Some(factory) = state.find_factory(uuid) else { return Ok(None) };
         check_name(name).map_err(|exception| exception.sent_by(ObjectId::SIMULATOR))?;
-        let (kind, package) = (state.factories[factory as usize].0.kind, state.factories[factory as usize].1);
+        let kind = state.factories[factory].kind;
+        let package = state.factories.package_of(factory);
         if (kind, parent) != (ComponentKind::Service, ObjectId::SIMULATOR) {
             state.reach(parent)?;
         }
@@ -179,10 +184,10 @@ impl Simulator {
         }
         state.charge(Quota::Objects, 1)?;
         let (name, description) = (state.intern(name)?, state.intern(description)?);
-        let (entry, creator) = (&state.packages[package.index()], state.frame.sandbox);
+        let (entry, creator) = (&state.packages[package], state.frame().sandbox);
         let (isolation, shared) = (entry.policy.isolation, entry.sandbox);
         // What a package adds while it is initialised belongs to the assembly: it is not made again after a fault.
-        let creator = if state.frame.doing == Doing::Step("Initialise") { SandboxId::HOST } else { creator };
+        let creator = if state.frame().doing == Doing::Step("Initialise") { SandboxId::HOST } else { creator };
         drop(state);
         let sandbox = if isolation == Isolation::Instance { self.dedicated_sandbox(package)? } else { shared };
         let mut state = self.st();
@@ -192,8 +197,7 @@ impl Simulator {
         if let Err(error) = self.construct(component) {
             let mut state = self.st();
             state.erase_subtrees(&[component]);
-            // There is no instance to delete.
-            state.doomed.pop();
+            state.deferred.spare_last_instance();
             if sandbox != shared {
                 state.retire(sandbox);
             }
@@ -249,7 +253,7 @@ impl Simulator {
         self.destroy_all(&[root])
     }
 
-    /// Likewise for several, the last one first. Those that no longer exist are passed over.
+    /// Destroys several components, the last one first. Those that no longer exist are passed over.
     pub(crate) fn destroy_all(&self, roots: &[ObjectId]) -> Result<()> {
         let mut state = self.st();
         let all = state.subtrees(roots);
@@ -261,7 +265,7 @@ impl Simulator {
                 return Err(ExceptionKind::CannotDelete.with(message).sent_by(component).into());
             }
         }
-        state.batch.overturned = true;
+        state.batch.overturn();
         drop(state);
         for component in all {
             self.disconnect_quietly(component)?;
@@ -329,7 +333,7 @@ impl Simulator {
         }
         let (Address { sandbox, key }, has_code) = (entry.address, entry.factory.is_some());
         (entry.state, entry.busy) = (during, during == Publishing);
-        let hosted = state.slot(sandbox).hosted.is_some();
+        let hosted = state.slots[sandbox].hosted.is_some();
         drop(state);
         let step = || {
             self.call(sandbox, component, Doing::Step(name), |backend, port| backend.transition(port, key, transition))
@@ -371,7 +375,7 @@ impl Simulator {
         let state = self.st();
         let entry = state.tree.component(component).ok().filter(|entry| !entry.busy)?;
         match (entry.state, goal) {
-            _ if state.phase == SimulatorState::Aborting => None,
+            _ if state.phase() == SimulatorState::Aborting => None,
             (ComponentState::Created, _) => Some(Transition::Publish),
             (ComponentState::Publishing, Transition::Configure | Transition::Connect) => Some(Transition::Configure),
             (ComponentState::Configured, Transition::Connect) => Some(Transition::Connect),

@@ -107,7 +107,7 @@ impl State {
                 .with(format!("only the simulator emits {name}"))
                 .sent_by(EVENT_MANAGER));
         }
-        if self.frame.confined && subscribers.iter().any(|subscriber| self.reach(*subscriber).is_err()) {
+        if self.frame().confined && subscribers.iter().any(|subscriber| self.reach(*subscriber).is_err()) {
             return self.steer("emit a global event that others subscribe to");
         }
         Ok(())
@@ -199,7 +199,7 @@ impl Simulator {
     pub(super) fn broadcast(&self, event: GlobalEvent) -> Result<()> {
         let mut state = self.st();
         let index = state.events.index(event)?;
-        let (subscribers, aborting) = (state.events.events[index].1.clone(), state.phase == SimulatorState::Aborting);
+        let (subscribers, aborting) = (state.events.events[index].1.clone(), state.phase() == SimulatorState::Aborting);
         if subscribers.is_empty() {
             return Ok(());
         }
@@ -208,11 +208,11 @@ impl Simulator {
         let result = subscribers.iter().try_for_each(|&subscriber| {
             let state = self.st();
             let wanted = state.events.pairs.contains(&(subscriber, event))
-                && aborting == (state.phase == SimulatorState::Aborting);
+                && aborting == (state.phase() == SimulatorState::Aborting);
             drop(state);
             if wanted { tolerate(self.run_entry_point(subscriber)) } else { Ok(()) }
         });
-        self.st().end_span();
+        self.st().calls.end_span();
         result
     }
 }

@@ -2,8 +2,8 @@
 
 use smpw_types::{Exception, ExceptionKind, LogKind, ObjectId, SimulatorState};
 
-use super::{Doing, Frame, Pending, Simulator};
-use crate::state::{SandboxId, State, Status};
+use super::{Doing, Frame, Simulator};
+use crate::state::{SandboxId, State};
 use crate::tree::{Body, Route};
 use crate::{Error, Fault, OnFault, Result};
 
@@ -23,7 +23,7 @@ impl State {
     pub(crate) fn quarantined(&self, sandbox: SandboxId, object: ObjectId) -> Exception {
         let subject = match object {
             ObjectId::SIMULATOR => {
-                format!("a sandbox of package `{}`", self.packages[self.slot(sandbox).package.index()].info.name)
+                format!("a sandbox of package `{}`", self.packages[self.slots[sandbox].package].info.name)
             }
             object => self.tree.path(self.tree[object].owner),
         };
@@ -32,28 +32,22 @@ impl State {
 
     /// Takes a sandbox out of use until a restore.
     pub(crate) fn quarantine(&mut self, sandbox: SandboxId) {
-        let slot = self.slot_mut(sandbox);
-        if sandbox != SandboxId::HOST && slot.status == Status::Alive {
-            (slot.status, slot.pending) = (Status::Faulted, Pending::default());
-            self.to_stop.push(sandbox);
+        if self.slots.quarantine(sandbox) {
+            self.deferred.stop_sandbox(sandbox);
         }
-        self.deferred = true;
+        self.deferred.wake();
     }
 
     /// Takes a sandbox out of use for good.
     pub(crate) fn retire(&mut self, sandbox: SandboxId) {
-        if std::mem::replace(&mut self.slot_mut(sandbox).status, Status::Stopped) != Status::Stopped {
-            self.live_sandboxes -= 1;
-        }
-        self.slot_mut(sandbox).pending = Pending::default();
-        self.to_stop.push(sandbox);
-        self.deferred = true;
+        self.slots.retire(sandbox);
+        self.deferred.stop_sandbox(sandbox);
     }
 
     /// Fills in where and when a fault happened.
     fn locate(&self, frame: Frame, fault: &mut Fault) {
         fault.time = self.now();
-        fault.package = Some(self.packages[frame.package.index()].info.name.clone());
+        fault.package = Some(self.packages[frame.package].info.name.clone());
         let mut features = fault.feature.map_or_else(|| vec![frame.object], |feature| vec![feature]);
         if fault.feature.is_none() && !matches!(frame.doing, Doing::Passive(_)) {
             if frame.depth == 1 {
@@ -107,20 +101,20 @@ impl State {
 impl Simulator {
     /// Every fault so far, those that led to a quarantine included.
     pub fn faults(&self) -> Vec<Fault> {
-        self.st().faults.clone()
+        self.st().faults.all().to_vec()
     }
 
     /// Whether any sandbox is in quarantine.
     #[doc(hidden)]
     pub fn has_quarantine(&self) -> bool {
-        self.st().slots.iter().any(|slot| slot.status == Status::Faulted)
+        self.st().slots.faulted().next().is_some()
     }
 
     /// Whether the sandbox that an object lives in has had a fault.
     pub fn is_quarantined(&self, object: ObjectId) -> Result<bool> {
         let state = self.st();
         let component = state.tree.component(state.see(object)?.owner)?;
-        Ok(state.slot(component.address.sandbox).status == Status::Faulted)
+        Ok(state.slots.is_faulted(component.address.sandbox))
     }
 
     /// What the caller gets of a call that ended in an error.
@@ -135,18 +129,18 @@ impl Simulator {
 
     fn blame(&self, frame: Frame, mut fault: Fault) -> Error {
         let mut state = self.st();
-        let first = state.stopping.is_none() && state.slot(frame.sandbox).status == Status::Alive;
+        let first = !state.faults.is_stopping() && state.slots[frame.sandbox].is_alive();
         if first {
             state.locate(frame, &mut fault);
-            state.faults.push(fault.clone());
-            let connected = !matches!(state.phase, SimulatorState::Building | SimulatorState::Connecting);
-            if !connected || state.packages[frame.package.index()].policy.on_fault == OnFault::Stop {
-                state.stopping = Some(Box::new(fault.clone()));
+            state.faults.record(&fault);
+            let connected = !matches!(state.phase(), SimulatorState::Building | SimulatorState::Connecting);
+            if !connected || state.packages[frame.package].policy.on_fault == OnFault::Stop {
+                state.faults.stop_for(&fault);
             }
         }
         state.quarantine(frame.sandbox);
-        if let Some(stopping) = &state.stopping {
-            return Error::Fault(stopping.clone());
+        if let Err(stopping) = state.faults.check() {
+            return stopping;
         }
         let exception = state.quarantined(frame.sandbox, frame.object);
         drop(state);
@@ -161,11 +155,11 @@ impl Simulator {
     #[cold]
     pub(super) fn raise(&self, mut fault: Fault) -> Error {
         let mut state = self.st();
-        if state.frame.depth > 0 {
+        if state.frame().depth > 0 {
             return fault.into();
         }
         fault.time = state.now();
-        state.faults.push(fault.clone());
+        state.faults.record(&fault);
         drop(state);
         let _ = self.abort();
         fault.into()

@@ -51,7 +51,7 @@ impl State {
     #[inline]
     pub(super) fn trace_transfer(&mut self, output: ObjectId, input: ObjectId) {
         self.begin_span("transfer", |state| format!("{} → {}", state.tree.path(output), state.tree.path(input)));
-        self.end_span();
+        self.calls.end_span();
     }
 }
 
@@ -146,7 +146,7 @@ impl Port<'_> {
         }
         let field = state.tree.field(output)?;
         let (place, count, settled) = (field.place, field.links.len(), field.route == Route::Settled);
-        if place.sandbox != state.frame.sandbox || place.root != output {
+        if place.sandbox != state.frame().sandbox || place.root != output {
             return Err(ExceptionKind::AccessDenied
                 .with(format!("it pushed object {}, which it has not published", output.0))
                 .into());
@@ -155,7 +155,7 @@ impl Port<'_> {
             .types
             .sanitise([field.ty], value)
             .map_err(|cause| ExceptionKind::InvalidFieldValue.with(format!("it pushed a bad value: {cause}")))?;
-        state.overlay(place, value);
+        state.forcing.overlay(place, value);
         for index in 0..count {
             let link = state.tree.field(output)?.links[index];
             if settled && link.local {

@@ -1,30 +1,12 @@
 //! Reading, writing and forcing fields (5.2.11), and failures (5.2.10).
-//!
-//! Forcing is the simulator's doing. A forced input is held at its value inside the model, while what is
-//! written to it is kept for Unforce. Any other field goes on changing inside the model, and everybody
-//! else sees the forced value.
 
 use smpw_types::{AnySimple, Exception, ExceptionKind, Member, ObjectId, ObjectKind, TypeDefinition, TypeId};
 
 use super::{Doing, Simulator};
 use crate::backend::Slice;
-use crate::state::{Quota, SandboxId, State, Status};
+use crate::state::{Forced, Quota, SandboxId, State};
 use crate::tree::{Address, Body, Field, Place, Role};
 use crate::{Fault, Result, Value};
-
-#[derive(Clone)]
-pub(crate) struct Forced {
-    pub field: ObjectId,
-    pub value: Vec<u8>,
-    /// Of an input, what has last been written to it.
-    pub written: Option<Vec<u8>>,
-}
-
-impl Place {
-    fn range(self) -> std::ops::Range<(ObjectId, u32)> {
-        (self.root, self.slice.offset)..(self.root, self.slice.offset + self.slice.size)
-    }
-}
 
 impl State {
     /// A field that the caller may use.
@@ -73,24 +55,10 @@ impl State {
         Ok(entry)
     }
 
-    pub(super) fn has_forced(&self, root: ObjectId) -> bool {
-        self.forced.range((root, 0)..=(root, u32::MAX)).next().is_some()
-    }
-
-    /// Lays the forced values over what a place holds.
-    #[inline]
-    pub(super) fn overlay(&self, place: Place, data: &mut [u8]) {
-        if !self.forced.is_empty() {
-            for ((_, offset), forced) in self.forced.range(place.range()) {
-                data[(offset - place.slice.offset) as usize..][..forced.value.len()].copy_from_slice(&forced.value);
-            }
-        }
-    }
-
     /// Queues a write, whatever is forced.
     #[inline]
     pub(crate) fn queue_raw(&mut self, sandbox: SandboxId, slice: Slice, data: &[u8]) {
-        let slot = &mut self.slots[sandbox.index()];
+        let slot = &mut self.slots[sandbox];
         slot.queue(slice, data);
         if slot.hosted.is_some() {
             self.hosts.disturb();
@@ -100,20 +68,16 @@ impl State {
     /// Queues a write, which forced inputs keep for later. Says whether it must be delivered now.
     #[inline]
     pub(super) fn queue(&mut self, place: Place, data: &[u8]) -> bool {
-        self.queue_raw(place.sandbox, place.slice, data);
-        let slot = &mut self.slots[place.sandbox.index()];
-        if !self.forced.is_empty() && slot.status == Status::Alive {
-            let start = slot.pending.values.len() - data.len();
-            for ((_, offset), forced) in self.forced.range_mut(place.range()) {
-                if let Some(written) = &mut forced.written {
-                    let part =
-                        &mut slot.pending.values[start + (offset - place.slice.offset) as usize..][..written.len()];
-                    written.copy_from_slice(part);
-                    part.copy_from_slice(&forced.value);
-                }
-            }
+        let slot = &mut self.slots[place.sandbox];
+        if let Some(queued) = slot.queue(place.slice, data)
+            && !self.forcing.is_empty()
+        {
+            self.forcing.intercept(place, queued);
         }
-        !self.options.batching || slot.pending.is_full()
+        if slot.hosted.is_some() {
+            self.hosts.disturb();
+        }
+        !self.routes.are_allowed() || slot.is_queue_full()
     }
 }
 
@@ -140,7 +104,7 @@ impl Simulator {
     pub(super) fn read_field(&self, field: ObjectId) -> Result<Vec<u8>> {
         let (place, ty) = self.st().tree.field(field).map(|field| (field.place, field.ty))?;
         let mut data = self.read_raw(place.sandbox, field, &[place.slice], &[ty])?;
-        self.st().overlay(place, &mut data);
+        self.st().forcing.overlay(place, &mut data);
         Ok(data)
     }
 
@@ -153,11 +117,11 @@ impl Simulator {
             _ => None,
         };
         let mut state = self.st();
-        if state.slot(place.sandbox).status != Status::Alive {
+        if !state.slots[place.sandbox].is_alive() {
             return Err(state.quarantined(place.sandbox, field).into());
         }
         if !is_state || state.types[ty].has_transient {
-            state.settings.insert(place.root);
+            state.tree.field_mut(place.root)?.was_set = true;
         }
         let urgent = state.queue(place, data);
         drop(state);
@@ -304,7 +268,7 @@ impl Simulator {
     pub fn force(&self, field: ObjectId, value: impl Into<AnySimple>) -> Result<()> {
         let value = self.st().pack_simple(field, &value.into())?;
         let (place, flags) = self.st().forcible(field).map(|field| (field.place, field.flags))?;
-        let earlier = self.st().forced.get(&place.range().start).map(|forced| forced.written.clone());
+        let earlier = self.st().forcing.get(place).map(|forced| forced.written.clone());
         let written = match earlier {
             Some(written) => written,
             None => {
@@ -317,7 +281,7 @@ impl Simulator {
         if written.is_some() {
             state.queue_raw(place.sandbox, place.slice, &value);
         }
-        state.forced.insert(place.range().start, Forced { field, value, written });
+        state.forcing.insert(place, Forced { field, value, written });
         state.unsettle_around(place.root);
         drop(state);
         self.push_place(place)
@@ -332,7 +296,7 @@ impl Simulator {
     pub fn unforce(&self, field: ObjectId) -> Result<()> {
         let place = self.st().forcible(field)?.place;
         let mut state = self.st();
-        let Some(forced) = state.forced.remove(&place.range().start) else { return Ok(()) };
+        let Some(forced) = state.forcing.remove(place) else { return Ok(()) };
         if let Some(written) = forced.written {
             state.queue_raw(place.sandbox, place.slice, &written);
         }
@@ -345,7 +309,7 @@ impl Simulator {
     /// `IsForced` (5.2.11.6e).
     pub fn is_forced(&self, field: ObjectId) -> Result<bool> {
         let place = self.st().forcible(field)?.place;
-        Ok(self.st().forced.contains_key(&place.range().start))
+        Ok(self.st().forcing.get(place).is_some())
     }
 
     /// `IFailure::Fail` (5.2.10.1b).

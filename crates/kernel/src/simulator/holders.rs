@@ -3,10 +3,9 @@
 use smpw_types::{Bounds, ComponentKind, Exception, ExceptionKind, ObjectId, SimulatorState, Uuid};
 
 use super::Simulator;
-use super::calls::Notice;
 use super::components::STANDARD_SERVICES;
 use crate::Result;
-use crate::state::{Quota, State, Status};
+use crate::state::{Notice, Quota, State};
 use crate::tree::{Body, ChildKey, MODELS, SERVICES};
 
 const MODEL: u128 = 0xd55d57da_e618_11dc_ab64_bf8df6d7b83a;
@@ -53,8 +52,8 @@ impl State {
         let Ok(entry) = self.tree.holder_mut(holder) else { return };
         entry.members.push(component);
         let (reference, item_type, package) = (entry.reference, entry.bounds.item_type, self.tree[holder].package);
-        if self.packages[package.index()].policy.confined {
-            *self.grants.entry((package, component, item_type)).or_default() += 1;
+        if self.packages[package].policy.confined {
+            self.grants.give(package, component, item_type);
         }
         if reference.is_some() {
             self.count_link(holder, component, 1);
@@ -79,24 +78,13 @@ impl State {
     }
 
     pub(super) fn withdraw_grant(&mut self, holder: ObjectId, component: ObjectId) {
-        let key = (
-            self.tree[holder].package,
-            component,
-            self.tree.holder(holder).ok().and_then(|entry| entry.bounds.item_type),
-        );
-        match self.grants.get_mut(&key) {
-            Some(1) => drop(self.grants.remove(&key)),
-            Some(count) => *count -= 1,
-            None => {}
-        }
+        let held_as = self.tree.holder(holder).ok().and_then(|entry| entry.bounds.item_type);
+        self.grants.withdraw(self.tree[holder].package, component, held_as);
     }
 
     pub(super) fn reference_changed(&mut self, reference: ObjectId) {
         let Some(address) = self.tree.holder(reference).ok().and_then(|entry| entry.reference) else { return };
-        let slot = self.slot_mut(address.sandbox);
-        if slot.status == Status::Alive {
-            slot.pending.post(Notice::Reference(address.key));
-        }
+        self.slots[address.sandbox].post(Notice::Reference(address.key));
     }
 
     /// The rules of AddModel and AddService (5.3.7q, r).
@@ -106,9 +94,9 @@ impl State {
             MODELS => (ComponentKind::Model, "model", &[Building, Connecting, Initialising, Standby][..]),
             _ => (ComponentKind::Service, "service", &[Building][..]),
         };
-        if !allowed.contains(&self.phase) && self.remaking.is_none() {
+        if !allowed.contains(&self.phase()) && !self.restoring.is_remaking() {
             return Err(ExceptionKind::InvalidSimulatorState
-                .with(format!("no {noun} can be added in {:?} state", self.phase))
+                .with(format!("no {noun} can be added in {:?} state", self.phase()))
                 .sent_by(ObjectId::SIMULATOR));
         }
         if kind != wanted {
@@ -121,7 +109,7 @@ impl State {
 
     /// During a restore, the component that gives way to one that a model makes again by itself.
     fn stand_in(&self, container: ObjectId, component: ObjectId) -> Option<ObjectId> {
-        let (from, node) = (self.remaking.as_ref()?.replaceable_from, self.reach(component).ok()?);
+        let (from, node) = (self.restoring.replaceable_from()?, self.reach(component).ok()?);
         let twin = self.tree.child(node.parent, ChildKey::Name(node.name))?;
         let held = self.tree.component(twin).ok()?.container == Some(container);
         (held && twin != component && twin >= from).then_some(twin)
@@ -145,7 +133,7 @@ impl State {
         }
         let reached = entry.bounds.upper.filter(|upper| entry.members.len() >= *upper as usize);
         // The restore has given the reference its members already.
-        if self.remaking.is_some()
+        if self.restoring.is_remaking()
             && entry.reference.is_some()
             && (reached.is_some() || entry.members.contains(&component))
         {
@@ -170,7 +158,7 @@ impl State {
         if let Some(wanted) = entry.bounds.item_type
             && !self.implements(component, wanted)?
         {
-            let name = self.find_factory(wanted).map(|index| self.factories[index as usize].0.type_name.clone());
+            let name = self.find_factory(wanted).map(|factory| self.factories[factory].type_name.clone());
             return refuse(
                 ExceptionKind::InvalidObjectType,
                 format!("it does not implement {}", name.unwrap_or(wanted.to_string())),

@@ -35,12 +35,12 @@ pub(crate) struct Hosts {
     factory: Option<Factory>,
     /// What to execute when the events of an instant are over, and whether that is due.
     entry_point: Option<ObjectId>,
-    pub woken: bool,
+    woken: bool,
     news: News,
     members: FxHashMap<ObjectId, Arc<Description>>,
     flows: FxHashMap<ObjectId, Flow>,
     /// Counts the changes of members and links.
-    pub revision: u64,
+    revision: u64,
     /// Whether a call of the protocol is under way.
     calling: bool,
 }
@@ -54,6 +54,17 @@ pub(crate) struct HostedSlot {
 }
 
 impl Hosts {
+    /// Whether the service is due once the events of this instant are over.
+    #[inline]
+    pub fn is_woken(&self) -> bool {
+        self.woken
+    }
+
+    /// Takes note that a link has changed.
+    pub fn revise(&mut self) {
+        self.revision += 1;
+    }
+
     /// Takes note that a field of a hosted component may have changed.
     #[inline]
     pub fn disturb(&mut self) {
@@ -96,7 +107,7 @@ impl State {
         let previews = description.previews;
         self.hosts.flows.extend(flows);
         self.hosts.members.insert(component, Arc::new(description));
-        if let Some(slot) = &mut self.slot_mut(sandbox).hosted {
+        if let Some(slot) = &mut self.slots[sandbox].hosted {
             slot.previewers.extend(previews.then_some(component));
         }
         Ok(())
@@ -108,7 +119,7 @@ impl State {
         let events = description.events.iter().map(|event| &event.feature);
         events.chain(&description.continuous).for_each(|feature| _ = self.hosts.flows.remove(feature));
         if let Ok(sandbox) = self.tree.component(component).map(|entry| entry.address.sandbox)
-            && let Some(slot) = self.slot_mut(sandbox).hosted.as_mut().filter(|_| description.previews)
+            && let Some(slot) = self.slots[sandbox].hosted.as_mut().filter(|_| description.previews)
         {
             slot.previewers.retain(|previewer| *previewer != component);
         }
@@ -128,7 +139,7 @@ impl Simulator {
     fn add_hosting_service(&self, component: ObjectId) -> Result<()> {
         let state = self.st();
         // A restore makes the service itself, if the breakpoint has it.
-        if state.remaking.is_some() || state.hosts.entry_point.is_some_and(|entry| state.tree.exists(entry)) {
+        if state.restoring.is_remaking() || state.hosts.entry_point.is_some_and(|entry| state.tree.exists(entry)) {
             return Ok(());
         }
         let Some(Factory { uuid, name, description, .. }) = state.hosts.factory.clone() else {
@@ -136,7 +147,7 @@ impl Simulator {
             let message = format!("{path} is a hosted component, and this simulator has no service for those");
             return Err(ExceptionKind::InvalidSimulatorState.with(message).into());
         };
-        let building = state.phase == SimulatorState::Building;
+        let building = state.phase() == SimulatorState::Building;
         drop(state);
         self.as_host(|| {
             let Some(service) = self.create_instance(uuid, &name, &description, ObjectId::SIMULATOR)? else {
@@ -207,9 +218,10 @@ impl Simulator {
     #[cold]
     pub(super) fn show_present(&self, sandbox: SandboxId) -> Result<()> {
         let mut state = self.st();
-        let unsettled = state.hosts.calling || state.phase == SimulatorState::Restoring || state.remaking.is_some();
+        let unsettled =
+            state.hosts.calling || state.phase() == SimulatorState::Restoring || state.restoring.is_remaking();
         let now = state.now();
-        let Some(slot) = &mut state.slot_mut(sandbox).hosted else { return Ok(()) };
+        let Some(slot) = &mut state.slots[sandbox].hosted else { return Ok(()) };
         let wanted = (!unsettled).then_some(now.nanos());
         if std::mem::replace(&mut slot.shown, wanted) == wanted || unsettled {
             return Ok(());
@@ -228,7 +240,7 @@ impl Simulator {
     #[cold]
     pub(super) fn notify_flow(&self, sink: ObjectId, argument: Option<&AnySimple>) -> Result<()> {
         let mut state = self.st();
-        let limit = state.packages[state.frame.package.index()].policy.limits.events_per_instant;
+        let limit = state.packages[state.frame().package].policy.limits.events_per_instant;
         if state.hosts.news.notifications.len() as u64 >= limit {
             drop(state);
             let what = "too many events wait for hosted components";

@@ -39,13 +39,14 @@ impl State {
         })
     }
 
-    /// Likewise. A request is mostly invoked many times over, so the last answer is tried first.
+    /// The operation that a request is for. The last answer is tried first.
     #[inline]
     fn requested(&mut self, component: ObjectId, name: &str) -> Result<ObjectId, Exception> {
-        let (last, node) = (self.last_requested, &self.tree[self.last_requested]);
-        let callable = matches!(node.body, Body::Operation(_)) && !self.frame.confined;
+        let last = self.calls.last_requested();
+        let node = &self.tree[last];
+        let callable = matches!(node.body, Body::Operation(_)) && !self.frame().confined;
         if !(callable && node.parent == component && self.tree.symbols[node.name] == *name) {
-            return self.operation_named(component, name).inspect(|found| self.last_requested = *found);
+            return self.operation_named(component, name).inspect(|found| self.calls.set_last_requested(*found));
         }
         Ok(last)
     }
@@ -112,15 +113,15 @@ impl Simulator {
     #[inline]
     pub(super) fn execute_at(&self, entry_point: ObjectId, Address { sandbox, key }: Address) -> Result<()> {
         let state = self.st();
-        let slot = state.slot(sandbox);
-        let (idle, pending) = (slot.pending.is_empty(), &slot.pending);
+        let slot = &state.slots[sandbox];
+        let (idle, pending) = (slot.is_up_to_date(), slot.writes());
         let carried = !idle
             && slot.fast
-            && pending.notices.is_empty()
+            && !slot.has_notices()
             && pending.slices.len() <= 3
             && pending.slices.iter().all(|slice| slice.size <= 8);
         // A call that is refused for its depth must not lose the inputs.
-        let carried = carried && state.frame.depth == 0;
+        let carried = carried && state.frame().depth == 0;
         drop(state);
         if !carried {
             return self.call(sandbox, entry_point, Doing::Execute, |backend, port| backend.execute(port, key));
@@ -152,13 +153,12 @@ impl Simulator {
     pub fn invoke(&self, component: ObjectId, request: &mut Request) -> Result<()> {
         let mut state = self.st();
         let operation = state.requested(component, request.operation_name())?;
-        let (signature, mut data) = (state.signature(operation)?, std::mem::take(&mut state.scratch));
+        let (signature, mut data) = (state.signature(operation)?, state.calls.take_buffer());
         drop(state);
-        data.clear();
         signature.pack_arguments(request, &mut data).map_err(|exception| exception.sent_by(component))?;
         self.call_operation(operation, &mut data)?;
         signature.unpack_results(&data, request)?;
-        self.st().scratch = data;
+        self.st().calls.keep_buffer(data);
         Ok(())
     }
 

@@ -14,15 +14,15 @@ impl Simulator {
     /// `GetState` (5.3.7o).
     #[inline]
     pub fn state(&self) -> SimulatorState {
-        self.st().phase
+        self.st().phase()
     }
 
     /// Changes the state, unless a model has changed it meanwhile. Says whether it did.
     pub(crate) fn change_state(&self, from: SimulatorState, to: SimulatorState) -> bool {
         let mut state = self.st();
-        let unchanged = state.phase == from;
+        let unchanged = state.phase() == from;
         if unchanged {
-            state.phase = to;
+            state.control.enter(to);
         }
         unchanged
     }
@@ -30,9 +30,9 @@ impl Simulator {
     /// Whether a transition out of Standby can start.
     pub(crate) fn can_leave_standby(&self) -> bool {
         let state = self.st();
-        state.phase == SimulatorState::Standby
+        state.phase() == SimulatorState::Standby
             && !state.events.is_emitting(GlobalEvent::LEAVE_STANDBY)
-            && state.remaking.is_none()
+            && !state.restoring.is_remaking()
     }
 
     /// Goes from Standby to another state if it can, and says whether it did.
@@ -80,8 +80,8 @@ impl Simulator {
     fn is_building_a_component(&self) -> bool {
         let state = self.st();
         let busy = |component| state.tree.component(component).is_ok_and(|entry| entry.busy);
-        state.frame.depth > 0
-            && state.phase == SimulatorState::Building
+        state.frame().depth > 0
+            && state.phase() == SimulatorState::Building
             && state.tree.subtree(ObjectId::SIMULATOR).into_iter().any(busy)
     }
 
@@ -113,7 +113,7 @@ impl Simulator {
             return connected;
         }
         let initialised = self.announce(GlobalEvent::ENTER_INITIALISING).and_then(|()| self.run_init_entry_points());
-        self.st().packages.iter_mut().for_each(|package| package.baseline = package.usage);
+        self.st().packages.set_baselines();
         self.return_to_standby(Initialising, GlobalEvent::LEAVE_INITIALISING).and(initialised)
     }
 
@@ -125,14 +125,14 @@ impl Simulator {
     }
 
     fn run_init_entry_points(&self) -> Result<()> {
-        let entry_points = std::mem::take(&mut self.st().init_entry_points);
+        let entry_points = self.st().control.replace_init_entry_points(Vec::new());
         entry_points.into_iter().try_for_each(|entry_point| {
             let mut state = self.st();
             let (package, due) = (
                 state.tree[entry_point].package,
-                state.tree.exists(entry_point) && state.phase == SimulatorState::Initialising,
+                state.tree.exists(entry_point) && state.phase() == SimulatorState::Initialising,
             );
-            state.refund(package, Quota::Links, 1);
+            state.packages[package].refund(Quota::Links, 1);
             drop(state);
             if due { tolerate(self.run_entry_point(entry_point)) } else { Ok(()) }
         })
@@ -167,20 +167,20 @@ impl Simulator {
     pub fn abort(&self) -> Result<()> {
         let state = self.st();
         state.steer("abort the simulation")?;
-        if state.phase == SimulatorState::Aborting || state.events.is_emitting(GlobalEvent::ENTER_ABORTING) {
+        if state.phase() == SimulatorState::Aborting || state.events.is_emitting(GlobalEvent::ENTER_ABORTING) {
             return Ok(());
         }
         drop(state);
         let announced = self.announce(GlobalEvent::ENTER_ABORTING);
-        self.st().phase = SimulatorState::Aborting;
+        self.st().control.enter(SimulatorState::Aborting);
         announced.and(self.finish(SimulatorState::Aborting))
     }
 
     /// Finalises the packages, once, as soon as no call is under way.
     fn finish(&self, phase: SimulatorState) -> Result<()> {
         let mut state = self.st();
-        if state.phase == phase && !std::mem::replace(&mut state.ended, true) {
-            (state.to_finalise, state.deferred) = (true, true);
+        if state.phase() == phase {
+            state.deferred.finalise_packages();
         }
         drop(state);
         self.settle()

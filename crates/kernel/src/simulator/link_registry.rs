@@ -50,25 +50,11 @@ impl Link {
     }
 }
 
-/// The links from one component to another.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct LinkCount {
-    /// Those that the simulator holds, and can remove.
-    pub held: u32,
-    /// Those that AddLink has announced.
-    pub added: u32,
-}
-
 impl State {
     /// Counts a link that the simulator holds between the owners of two objects.
     pub(super) fn count_link(&mut self, from: ObjectId, to: ObjectId, change: i32) {
-        let key = (self.tree[to].owner, self.tree[from].owner);
-        self.hosts.revision += 1;
-        let count = self.links.entry(key).or_default();
-        count.held = count.held.saturating_add_signed(change);
-        if count.held == 0 && count.added == 0 {
-            self.links.remove(&key);
-        }
+        self.hosts.revise();
+        self.links.count_held(self.tree[from].owner, self.tree[to].owner, change);
     }
 
     pub(super) fn link_removed(&mut self, link: Link) {
@@ -76,43 +62,32 @@ impl State {
         self.count_link(from, to, -1);
     }
 
-    /// Sets what AddLink has announced from `source` to `target`, and keeps the index by source in step.
+    /// Sets what AddLink has announced from `source` to `target`.
     pub(crate) fn set_added_links(&mut self, source: ObjectId, target: ObjectId, added: u32) {
-        let earlier = std::mem::replace(&mut self.links.entry((target, source)).or_default().added, added);
-        self.refund(self.tree[source].package, Quota::Links, earlier.saturating_sub(added).into());
-        self.count_link(source, target, 0);
-        _ = if added > 0 {
-            self.added_links.insert((source, target))
-        } else {
-            self.added_links.remove(&(source, target))
-        };
-    }
-
-    fn added_links(&self, source: ObjectId, target: ObjectId) -> u32 {
-        self.links.get(&(target, source)).map_or(0, |count| count.added)
+        let removed = self.links.added(source, target).saturating_sub(added);
+        self.packages[self.tree[source].package].refund(Quota::Links, removed.into());
+        self.links.set_added(source, target, added);
     }
 
     /// Takes back all that AddLink has announced to and from a component.
     pub(super) fn forget_added_links(&mut self, component: ObjectId) {
-        let from = self.added_links.range((component, ObjectId(0))..=(component, ObjectId(u32::MAX))).copied();
-        let pairs: Vec<_> = self.link_counts_to(component).map(|(source, _)| (source, component)).chain(from).collect();
-        pairs.into_iter().for_each(|(source, target)| self.set_added_links(source, target, 0));
+        let incoming = self.links.to(component).map(|(source, _)| (source, component));
+        let outgoing = self.links.announced_from(component).map(|target| (component, target));
+        let pairs: Vec<_> = incoming.chain(outgoing).collect();
+        for (source, target) in pairs {
+            self.set_added_links(source, target, 0);
+        }
     }
 
     /// Gives the caller back one link of its limit.
     pub(super) fn refund_link(&mut self) {
-        self.refund(self.frame.package, Quota::Links, 1);
+        let package = self.frame().package;
+        self.packages[package].refund(Quota::Links, 1);
     }
 
     /// Whether any link leads from the owner of one object to that of the other.
     pub(super) fn are_linked(&self, from: ObjectId, to: ObjectId) -> bool {
-        self.links.contains_key(&(self.tree[to].owner, self.tree[from].owner))
-    }
-
-    /// The components that link to `target`.
-    pub(super) fn link_counts_to(&self, target: ObjectId) -> impl Iterator<Item = (ObjectId, LinkCount)> {
-        let all = self.links.range((target, ObjectId(0))..=(target, ObjectId(u32::MAX)));
-        all.map(|((_, source), count)| (*source, *count))
+        self.links.between(self.tree[from].owner, self.tree[to].owner).is_some()
     }
 
     /// The links that the simulator holds, by their source in tree order and then in their own order.
@@ -163,7 +138,7 @@ impl State {
                     self.withdraw_grant(reference, component);
                 }
             }
-            self.refund(self.tree[feature].package, Quota::Links, cut.len() as u64);
+            self.packages[self.tree[feature].package].refund(Quota::Links, cut.len() as u64);
             match cut.first() {
                 Some(Link::Field { .. }) => self.unsettle(feature),
                 Some(Link::Event { .. }) => self.unsettle_source(feature, true),
@@ -175,7 +150,7 @@ impl State {
 
     /// Removes the links to these components that `doomed` picks.
     pub(crate) fn cut_links_to(&mut self, targets: &[ObjectId], doomed: impl Fn(&Tree, Link) -> bool) {
-        let counts = targets.iter().flat_map(|target| self.link_counts_to(*target));
+        let counts = targets.iter().flat_map(|target| self.links.to(*target));
         let sources: BTreeSet<_> = counts.filter(|(_, count)| count.held > 0).map(|(source, _)| source).collect();
         let targets: FxHashSet<_> = targets.iter().collect();
         for source in sources {
@@ -185,11 +160,11 @@ impl State {
         }
     }
 
-    /// Checks two components, and gives their key in the registry.
-    fn link_key(&self, source: ObjectId, target: ObjectId) -> Result<(ObjectId, ObjectId), Exception> {
+    /// Checks that the caller may ask about the links between two components.
+    fn check_link_ends(&self, source: ObjectId, target: ObjectId) -> Result<(), Exception> {
         self.reach(source).and(self.see(target))?;
         self.tree.component(source).and(self.tree.component(target))?;
-        Ok((target, source))
+        Ok(())
     }
 
     fn is_linking(&self, component: ObjectId) -> bool {
@@ -206,9 +181,9 @@ impl Simulator {
     /// `AddLink` (5.3.6b), for a link that the source keeps by itself.
     pub fn add_link(&self, source: ObjectId, target: ObjectId) -> Result<()> {
         let mut state = self.st();
-        state.link_key(source, target)?;
+        state.check_link_ends(source, target)?;
         state.charge(Quota::Links, 1)?;
-        let added = state.added_links(source, target).saturating_add(1);
+        let added = state.links.added(source, target).saturating_add(1);
         state.set_added_links(source, target, added);
         Ok(())
     }
@@ -216,14 +191,15 @@ impl Simulator {
     /// `GetLinkCount` (5.3.6c).
     pub fn link_count(&self, source: ObjectId, target: ObjectId) -> Result<u32> {
         let state = self.st();
-        Ok(state.links.get(&state.link_key(source, target)?).map_or(0, |count| count.held.saturating_add(count.added)))
+        state.check_link_ends(source, target)?;
+        Ok(state.links.between(source, target).map_or(0, |count| count.held.saturating_add(count.added)))
     }
 
     /// `RemoveLink` (5.3.6d): takes back one `add_link`, and says whether there was one.
     pub fn remove_link(&self, source: ObjectId, target: ObjectId) -> Result<bool> {
         let mut state = self.st();
-        state.link_key(source, target)?;
-        let Some(left) = state.added_links(source, target).checked_sub(1) else { return Ok(false) };
+        state.check_link_ends(source, target)?;
+        let Some(left) = state.links.added(source, target).checked_sub(1) else { return Ok(false) };
         state.set_added_links(source, target, left);
         Ok(true)
     }
@@ -231,12 +207,9 @@ impl Simulator {
     /// `GetLinkSources` (5.3.6e), ordered by path.
     pub fn link_sources(&self, target: ObjectId) -> Result<Vec<ObjectId>> {
         let state = self.st();
-        state.link_key(target, target)?;
-        let mut sources: Vec<_> = state
-            .link_counts_to(target)
-            .map(|(source, _)| source)
-            .filter(|source| state.see(*source).is_ok())
-            .collect();
+        state.check_link_ends(target, target)?;
+        let mut sources: Vec<_> =
+            state.links.to(target).map(|(source, _)| source).filter(|source| state.see(*source).is_ok()).collect();
         // Handles differ after a restore; paths do not.
         sources.sort_by_cached_key(|source| state.tree.path(*source));
         Ok(sources)
@@ -245,13 +218,13 @@ impl Simulator {
     /// `CanRemove` (5.3.6f).
     pub fn can_remove(&self, target: ObjectId) -> Result<bool> {
         let state = self.st();
-        state.link_key(target, target)?;
-        Ok(state.link_counts_to(target).all(|(source, count)| count.added == 0 || state.is_linking(source)))
+        state.check_link_ends(target, target)?;
+        Ok(state.links.to(target).all(|(source, count)| count.added == 0 || state.is_linking(source)))
     }
 
     /// `RemoveLinks` (5.3.6g).
     pub fn remove_links(&self, target: ObjectId) -> Result<()> {
-        self.st().link_key(target, target)?;
+        self.st().check_link_ends(target, target)?;
         self.ask_to_remove_links(target)?;
         self.st().cut_links_to(&[target], |_, _| true);
         Ok(())
@@ -261,7 +234,7 @@ impl Simulator {
     pub(super) fn ask_to_remove_links(&self, target: ObjectId) -> Result<()> {
         let state = self.st();
         let mut sources: Vec<_> =
-            state.link_counts_to(target).map(|(source, _)| source).filter(|source| state.is_linking(*source)).collect();
+            state.links.to(target).map(|(source, _)| source).filter(|source| state.is_linking(*source)).collect();
         sources.sort_by_cached_key(|source| state.tree.path(*source));
         drop(state);
         for source in sources {

@@ -5,9 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 use smpw_types::{LogKind, ObjectId};
 
 use super::Simulator;
-use super::calls::Notice;
-use crate::state::{Quota, SandboxId, State};
-use crate::{Fault, LogRecord, Result};
+use crate::state::{Notice, Quota, State};
+use crate::{LogRecord, Result};
 
 /// Longer messages are cut off.
 const MAX_MESSAGE: usize = 16 << 10;
@@ -64,12 +63,7 @@ impl State {
     /// Counts a message against the caller's allowance, which fills up again with simulation time.
     fn charge_log(&mut self, bytes: usize) -> Result<()> {
         let now = self.scheduler.now();
-        let Some(package) = self.caller() else { return Ok(()) };
-        let (limit, (then, used)) = (package.policy.limits.log_bytes, package.logged);
-        let earned = u128::from(now.abs_diff(then)) * u128::from(limit) / 16_000_000_000;
-        let used = u128::from(used).saturating_sub(earned) as u64 + bytes as u64 + MESSAGE_COST;
-        package.logged = (if earned > 0 { now } else { then }, used);
-        if used > limit { Err(Fault::limit("it logs too much", "log_bytes", limit).into()) } else { Ok(()) }
+        self.caller().map_or(Ok(()), |package| package.charge_log(bytes as u64 + MESSAGE_COST, now))
     }
 }
 
@@ -99,8 +93,9 @@ impl Simulator {
     pub fn mute(&self, kinds: &[LogKind]) {
         let (mut state, muted) = (self.st(), mask(kinds));
         state.logger.muted = muted;
-        (0..state.slots.len() as u32)
-            .for_each(|sandbox| state.notify_fast_path(SandboxId(sandbox), Notice::Enable { muted }));
+        for sandbox in state.slots.ids() {
+            state.notify_fast_path(sandbox, Notice::Enable { muted });
+        }
     }
 
     /// `Log` (5.3.1f). A sender that is the simulator, or that the caller may not use, stands for the calling package.

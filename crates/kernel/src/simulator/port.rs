@@ -3,7 +3,6 @@
 use smpw_types::{Exception, ExceptionKind, LogKind, ObjectId};
 
 use super::{Doing, Simulator};
-use crate::state::Status;
 use crate::{Error, Fault, FaultKind, Result};
 
 const MAX_FRAMES: usize = 128;
@@ -49,31 +48,31 @@ impl<'a> Port<'a> {
     /// Serves an import that a batch may make without saying where it is.
     #[inline]
     pub(super) fn quiet_import<T>(self, serve: impl FnOnce() -> Result<T>) -> Result<T> {
-        let frame = self.st().frame;
+        let frame = *self.st().frame();
         if let Doing::Passive(work) = frame.doing {
             return Err(Fault::breach(format!("it called an import while {work}")));
         }
         let result = serve();
         let state = self.st();
-        let slot = state.slot(frame.sandbox);
-        if slot.status == Status::Alive && slot.pending.is_empty() && state.stopping.is_none() {
+        let slot = &state.slots[frame.sandbox];
+        if slot.is_alive() && slot.is_up_to_date() && !state.faults.is_stopping() {
             return result;
         }
         drop(state);
         let flushed = self.flush(frame.sandbox);
         let state = self.st();
-        match (&state.stopping, state.slot(frame.sandbox).status) {
-            (Some(fault), _) => Err(Error::Fault(fault.clone())),
-            (None, Status::Alive) => flushed.and(result),
-            (None, _) => Err(Fault::new(FaultKind::Trap, "a call that came back into its sandbox had a fault").into()),
+        state.faults.check()?;
+        if !state.slots[frame.sandbox].is_alive() {
+            return Err(Fault::new(FaultKind::Trap, "a call that came back into its sandbox had a fault").into());
         }
+        flushed.and(result)
     }
 
     /// Places a fault in the feature that is calling, unless it has a place.
     #[cold]
     fn pin(self, mut error: Error) -> Error {
         if let Error::Fault(fault) = &mut error {
-            fault.feature.get_or_insert(self.st().frame.object);
+            fault.feature.get_or_insert(self.st().frame().object);
         }
         error
     }
@@ -97,9 +96,9 @@ impl<'a> Port<'a> {
         let thrown = Exception::new(thrown.name(), thrown.description(), message);
         let mut state = self.st();
         let excused = thrown.is(ExceptionKind::ModelQuarantined)
-            && !state.faults.is_empty()
+            && !state.faults.all().is_empty()
             && state.check_owner(feature).is_ok();
-        let warn = excused && state.warned.insert(feature);
+        let warn = excused && state.faults.warn_once(feature);
         drop(state);
         if warn {
             self.report(feature, LogKind::WARNING, &format!("it ends early, now and whenever this recurs: {thrown}"));

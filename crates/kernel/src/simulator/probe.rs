@@ -46,7 +46,7 @@ impl Probe {
             let (state, mut rest) = (simulator.st(), &mut data[..]);
             for (&(column, place), &ty) in group.columns.iter().zip(&group.types) {
                 let part = rest.split_off_mut(..place.slice.size as usize).unwrap_or_default();
-                state.overlay(place, part);
+                state.forcing.overlay(place, part);
                 self.values[column] = state.types.definition(ty).unpack(&mut &*part);
             }
         }
@@ -55,7 +55,7 @@ impl Probe {
 
     fn locate(&mut self, simulator: &Simulator) {
         let state = simulator.st();
-        if self.generation.replace(state.generation) == Some(state.generation) {
+        if self.generation.replace(state.tree.generation()) == Some(state.tree.generation()) {
             return;
         }
         let mut groups = BTreeMap::<SandboxId, Group>::new();

@@ -19,7 +19,7 @@ impl State {
     #[inline]
     pub(super) fn check_owner(&self, object: ObjectId) -> Result<(), Exception> {
         let owner = self.tree.component(self.tree.node(object)?.owner)?;
-        if owner.address.sandbox == self.frame.sandbox && owner.factory.is_some() {
+        if owner.address.sandbox == self.frame().sandbox && owner.factory.is_some() {
             return Ok(());
         }
         Err(ExceptionKind::AccessDenied.with(format!("object {} is not the calling sandbox's own", object.0)))
@@ -45,7 +45,7 @@ impl State {
         let (package, body) = (self.tree[this].package, body(address, self.tree.next_id()));
         let node = Node { name: symbol, description, parent: this, owner: this, package, body };
         if let Some(twin) = self.tree.child(this, Tree::key_of(&node)) {
-            let stale = self.remaking.as_mut().is_some_and(|remaking| remaking.stale.remove(&twin));
+            let stale = self.restoring.refresh(twin);
             return self.republish(twin, node, stale).then_some(twin).ok_or_else(|| {
                 let message = format!("{} has a {} `{name}` already", self.tree.path(this), self.tree.kind(twin));
                 ExceptionKind::DuplicateName.with(message).sent_by(this).into()
@@ -95,15 +95,7 @@ impl State {
         let unit = self.intern(&field.unit)?;
         self.publish(this, &field.name, &field.description, key, |address, root| {
             let place = Place { root, sandbox: address.sandbox, slice: Slice { field: key, offset: 0, size } };
-            Body::Field(Box::new(Field {
-                place,
-                ty: field.ty,
-                flags: field.flags,
-                unit,
-                role,
-                links: Vec::new(),
-                route: Route::Settled,
-            }))
+            Body::Field(Box::new(Field::new(place, field.ty, field.flags, unit, role)))
         })
     }
 }

@@ -6,7 +6,7 @@ use smpw_types::{Exception, ExceptionKind, FieldFlags, ObjectId, ObjectKind, Typ
 use super::Simulator;
 use crate::backend::Slice;
 use crate::state::{Quota, State};
-use crate::tree::{Body, ChildKey, Field, Node, Place, Role, Route, closest};
+use crate::tree::{Body, ChildKey, Field, Node, Place, Role, closest};
 use crate::{Error, PathError, Result};
 
 /// Where a path broke off, and whether at its last step.
@@ -80,8 +80,7 @@ impl State {
         }
         self.charge(Quota::Objects, 1)?;
         let slice = Slice { offset: place.slice.offset + offset, size: self.types.size(ty), ..place.slice };
-        let field =
-            Field { place: Place { slice, ..place }, ty, flags, unit, role, links: Vec::new(), route: Route::Settled };
+        let field = Field::new(Place { slice, ..place }, ty, flags, unit, role);
         let part =
             self.tree.push(Node { name, description, parent, owner, package, body: Body::Field(Box::new(field)) });
         self.tree.attach(part);
@@ -186,7 +185,7 @@ impl Simulator {
         let walked = state.see(from).map(drop).map_err(Error::from).and_then(|()| state.walk(from, &steps));
         let found = match walked.map_err(|error| plain(error.to_string()))? {
             Ok(found) if state.see(found).is_ok() => found,
-            Err(dead_end) if !state.frame.confined => return Err(state.explain(dead_end, kinds)),
+            Err(dead_end) if !state.frame().confined => return Err(state.explain(dead_end, kinds)),
             _ => return Err(plain(format!("nothing that the package may reach is at `{path}`"))),
         };
         let kind = state.tree.kind(found);

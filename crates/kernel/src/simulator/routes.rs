@@ -6,24 +6,23 @@
 use smpw_types::ObjectId;
 
 use super::Simulator;
-use super::calls::Notice;
 use crate::Tracer;
 use crate::backend::LocalLink;
-use crate::state::{SandboxId, State, Status};
+use crate::state::{Notice, SandboxId, State};
 use crate::tree::{Body, FieldLink, Route, Source};
 
 impl State {
     pub(super) fn notify_fast_path(&mut self, sandbox: SandboxId, notice: Notice) {
-        let slot = self.slot_mut(sandbox);
-        if slot.fast && slot.status == Status::Alive {
-            slot.pending.post(notice);
+        let slot = &mut self.slots[sandbox];
+        if slot.fast {
+            slot.post(notice);
         }
     }
 
     /// Whether a sandbox may do work that the host does not see. A tracer has to see all of it.
     #[inline]
     pub(super) fn routes_locally(&self, sandbox: SandboxId) -> bool {
-        self.slot(sandbox).fast && self.tracer.is_none()
+        self.slots[sandbox].fast && !self.calls.is_traced()
     }
 
     fn event_route(&self, sender: ObjectId, source: &Source, may_be_local: bool) -> Notice {
@@ -43,14 +42,14 @@ impl State {
         };
         if *route == Route::Settled {
             *route = Route::Unsettled;
-            self.unsettled.push(feature);
+            self.routes.unsettle(feature);
             self.hand_back(feature);
         }
     }
 
-    /// Likewise, after a sink has been added or `removed`.
+    /// Unsettles an event source, after a sink has been added or `removed`.
     pub(super) fn unsettle_source(&mut self, source: ObjectId, removed: bool) {
-        let (Ok(earlier), in_call) = (self.tree.source(source).map(|entry| entry.route), self.frame.depth > 0) else {
+        let (Ok(earlier), in_call) = (self.tree.source(source).map(|entry| entry.route), self.frame().depth > 0) else {
             return;
         };
         self.unsettle(source);
@@ -76,8 +75,7 @@ impl State {
 
     /// Unsettles a published field, and the outputs that may feed it.
     pub(crate) fn unsettle_around(&mut self, root: ObjectId) {
-        let sources =
-            self.link_counts_to(self.tree[root].owner).flat_map(|(source, _)| self.tree.features(source)).copied();
+        let sources = self.links.to(self.tree[root].owner).flat_map(|(source, _)| self.tree.features(source)).copied();
         let has_links = |feature: &ObjectId| self.tree.field(*feature).is_ok_and(|field| !field.links.is_empty());
         let outputs: Vec<ObjectId> = sources.chain([root]).filter(has_links).collect();
         outputs.into_iter().for_each(|output| self.unsettle(output));
@@ -86,7 +84,7 @@ impl State {
     /// Works out the routes that have changed.
     #[cold]
     pub(crate) fn settle_routes(&mut self) {
-        for feature in std::mem::take(&mut self.unsettled) {
+        for feature in self.routes.take_unsettled() {
             if let Ok(source) = self.tree.source_mut(feature) {
                 source.route = Route::Settled;
                 let sandbox = source.address.sandbox;
@@ -104,9 +102,9 @@ impl State {
         let (sandbox, key) = (field.place.sandbox, field.place.slice.field);
         let inside = |link: &FieldLink| link.target.sandbox == sandbox;
         // If one link inside needs the host, all do: otherwise two writes to one input could swap places.
-        let plain = |link: &FieldLink| link.target.root != output && !self.has_forced(link.target.root);
+        let plain = |link: &FieldLink| link.target.root != output && !self.forcing.touches(link.target.root);
         let local = self.routes_locally(sandbox)
-            && !self.has_forced(output)
+            && !self.forcing.touches(output)
             && field.links.iter().filter(|link| inside(link)).all(plain);
         let Ok(field) = self.tree.field_mut(output) else { return };
         field.route = Route::Settled;
@@ -124,7 +122,7 @@ impl Simulator {
     #[doc(hidden)]
     pub fn set_tracer(&self, tracer: Option<Box<dyn Tracer>>) -> Option<Box<dyn Tracer>> {
         let mut state = self.st();
-        if state.frame.depth > 0 || state.driving {
+        if state.frame().depth > 0 || state.control.is_driving() {
             return tracer;
         }
         for link in state.all_links() {
@@ -132,6 +130,6 @@ impl Simulator {
             let root = state.tree.field(from).map_or(from, |field| field.place.root);
             state.unsettle(root);
         }
-        std::mem::replace(&mut state.tracer, tracer)
+        state.calls.replace_tracer(tracer)
     }
 }

@@ -5,21 +5,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use smpw_types::{Duration, ExceptionKind, GlobalEvent, SimulatorState};
 
-use super::Simulator;
 use super::faults::tolerate;
+use super::{Hold, Simulator};
 use crate::scheduler::Target;
 use crate::{Error, Result};
 
 /// The last instant that can be reached. An event whose time is too far off to be told waits beyond it.
 pub(crate) const END_OF_TIME: Duration = Duration::from_nanos(i64::MAX - 1);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Hold {
-    /// After the events of this instant.
-    Soft,
-    /// After this event.
-    Hard,
-}
 
 /// Holds a simulation from another thread, or from a signal handler.
 #[derive(Clone, Debug, Default)]
@@ -60,11 +52,11 @@ impl Simulator {
         let in_transition = [GlobalEvent::ENTER_EXECUTING, GlobalEvent::LEAVE_EXECUTING]
             .iter()
             .any(|event| state.events.is_emitting(*event));
-        if state.phase != SimulatorState::Executing || in_transition {
+        if state.phase() != SimulatorState::Executing || in_transition {
             return Ok(());
         }
-        state.hold = state.hold.max(Some(if hard { Hold::Hard } else { Hold::Soft }));
-        let (idle, now) = (!state.driving && state.frame.depth == 0, state.now());
+        state.control.ask_to_hold(if hard { Hold::Hard } else { Hold::Soft });
+        let (idle, now) = (!state.control.is_driving() && state.frame().depth == 0, state.now());
         drop(state);
         if idle { self.advance(now) } else { Ok(()) }
     }
@@ -92,37 +84,40 @@ impl Simulator {
     /// If a task's activity throws, the simulation is held and the exception is returned.
     pub fn advance(&self, until: Duration) -> Result<()> {
         let mut state = self.st();
-        if state.driving || state.frame.depth > 0 {
+        if state.control.is_driving() || state.frame().depth > 0 {
             return Err(ExceptionKind::InvalidSimulatorState.with("a model cannot advance the simulation").into());
         }
-        state.driving = true;
+        state.control.set_driving(true);
         drop(state);
         let mut result = self.drive(until.min(END_OF_TIME).nanos());
         if matches!(result, Err(Error::Exception(_))) && self.state() == SimulatorState::Executing {
             result = self.leave_executing().and(result);
         }
-        self.st().driving = false;
+        self.st().control.set_driving(false);
         result
     }
 
     fn drive(&self, until: i64) -> Result<()> {
         loop {
             let mut state = self.st();
-            if state.scheduler.has_zulu() && matches!(state.phase, SimulatorState::Executing | SimulatorState::Standby)
+            if state.scheduler.has_zulu()
+                && matches!(state.phase(), SimulatorState::Executing | SimulatorState::Standby)
             {
                 drop(state);
                 self.run_zulu_events()?;
                 state = self.st();
             }
-            if state.phase != SimulatorState::Executing {
+            if state.phase() != SimulatorState::Executing {
                 return Ok(());
             }
-            if !state.unsettled.is_empty() {
+            if !state.routes.are_settled() {
                 state.settle_routes();
             }
-            if state.hold != Some(Hold::Hard) {
+            if state.control.hold() != Some(Hold::Hard) {
                 // Time has been set to an instant with events, or one has been posted where it stopped.
-                if state.announced.is_some_and(|then| then != state.scheduler.now()) && state.scheduler.has_due() {
+                if state.control.announced().is_some_and(|then| then != state.scheduler.now())
+                    && state.scheduler.has_due()
+                {
                     drop(state);
                     self.arrive()?;
                     continue;
@@ -133,12 +128,12 @@ impl Simulator {
                     continue;
                 }
             }
-            if state.hosts.woken && state.hold != Some(Hold::Hard) {
+            if state.hosts.is_woken() && state.control.hold() != Some(Hold::Hard) {
                 drop(state);
                 self.run_hosting_service()?;
                 continue;
             }
-            if self.hold.take() || state.hold.is_some() {
+            if self.hold.take() || state.control.hold().is_some() {
                 drop(state);
                 return self.leave_executing();
             }
@@ -148,8 +143,8 @@ impl Simulator {
             }
             // Time is announced to change once after each instant with events, and to have changed on
             // reaching the next one. Stops in between are silent.
-            if state.announced.is_none() {
-                state.announced = Some(now);
+            if state.control.announced().is_none() {
+                state.control.set_announced(Some(now));
                 if state.events.has_subscribers(GlobalEvent::PRE_SIM_TIME_CHANGE) {
                     drop(state);
                     self.announce(GlobalEvent::PRE_SIM_TIME_CHANGE)?;
@@ -167,7 +162,7 @@ impl Simulator {
 
     #[inline]
     fn arrive(&self) -> Result<()> {
-        self.st().announced = None;
+        self.st().control.set_announced(None);
         self.announce(GlobalEvent::POST_SIM_TIME_CHANGE)
     }
 
@@ -190,8 +185,8 @@ impl Simulator {
         let due = self.st().scheduler.zulu_due(now);
         for event in due {
             let mut state = self.st();
-            if state.hold == Some(Hold::Hard)
-                || !matches!(state.phase, SimulatorState::Executing | SimulatorState::Standby)
+            if state.control.hold() == Some(Hold::Hard)
+                || !matches!(state.phase(), SimulatorState::Executing | SimulatorState::Standby)
             {
                 break;
             }
@@ -206,7 +201,7 @@ impl Simulator {
     }
 
     fn leave_executing(&self) -> Result<()> {
-        self.st().hold = None;
+        self.st().control.end_hold();
         self.return_to_standby(SimulatorState::Executing, GlobalEvent::LEAVE_EXECUTING)
     }
 }

@@ -30,7 +30,7 @@ impl State {
     /// An event that the caller may change.
     fn own_event(&self, id: EventId) -> Result<&Event, Exception> {
         let event = self.scheduler.get(id);
-        if self.frame.confined && !event.as_ref().is_ok_and(|event| event.package == self.frame.package) {
+        if self.frame().confined && !event.as_ref().is_ok_and(|event| event.package == self.frame().package) {
             return Err(ExceptionKind::InvalidEventId
                 .with(format!("the package has no event {}", id.0))
                 .sent_by(SCHEDULER));
@@ -40,13 +40,13 @@ impl State {
 
     /// The package that answers for an event that is posted now. None for the embedder itself, which has no limit.
     pub(super) fn poster(&self) -> Option<PackageId> {
-        Some(self.frame.package).filter(|caller| *caller != PackageId::HOST).or(self.sponsor)
+        Some(self.frame().package).filter(|caller| *caller != PackageId::HOST).or(self.calls.tasks().sponsor)
     }
 
     /// The fault of posting one more event that counts against `package`, if that is too many.
     fn overbooking(&self, package: PackageId) -> Option<Fault> {
         let beyond = |counted: PackageId, limited: PackageId| {
-            let limit = self.packages[limited.index()].policy.limits.scheduled_events;
+            let limit = self.packages[limited].policy.limits.scheduled_events;
             (self.scheduler.count(counted) >= limit).then_some(limit)
         };
         // A restore hands the events of tasks to the host, so the host's limit holds for every poster too.
@@ -56,18 +56,11 @@ impl State {
 
     /// Counts events that the caller posts for the present instant, so that time cannot be kept from moving.
     pub(super) fn count_burst(&mut self, count: u64) -> Result<(), Box<Fault>> {
-        if self.frame.depth == 0 && !self.driving {
+        if self.frame().depth == 0 && !self.control.is_driving() {
             return Ok(());
         }
-        let (now, package) = (self.scheduler.now(), &mut self.packages[self.frame.package.index()]);
-        package.burst = (now, if package.burst.0 == now { package.burst.1 + count } else { count });
-        let limit = package.policy.limits.events_per_instant;
-        if package.burst.1 > limit {
-            return Err(
-                Fault::limit("events keep being posted for the same instant", "events_per_instant", limit).into()
-            );
-        }
-        Ok(())
+        let package = self.frame().package;
+        self.packages[package].count_burst(count, self.scheduler.now())
     }
 
     fn place(&self, time: EventTime, zulu_now: impl FnOnce() -> DateTime) -> Result<(TimeKind, i64, bool), Exception> {
@@ -93,7 +86,7 @@ impl Simulator {
             Target::EntryPoint(entry_point, state.reach(entry_point).and(state.tree.entry_point(entry_point))?);
         let (kind, nanos, past) = state.place(time, || self.environment.zulu_time())?;
         // A model that is made again asks for times that were still to come when it was first made.
-        if past && !(state.remaking.is_some() && matches!(kind, TimeKind::Epoch | TimeKind::Mission)) {
+        if past && !(state.restoring.is_remaking() && matches!(kind, TimeKind::Epoch | TimeKind::Mission)) {
             let when = match time {
                 EventTime::Simulation(delay) | EventTime::RelativeZulu(delay) => format!("{delay} from now"),
                 EventTime::Mission(time) => format!("mission time {time}"),
@@ -243,9 +236,9 @@ impl Simulator {
     pub fn add_init_entry_point(&self, entry_point: ObjectId) -> Result<()> {
         let mut state = self.st();
         state.reach(entry_point).and(state.tree.entry_point(entry_point))?;
-        if matches!(state.phase, SimulatorState::Building | SimulatorState::Connecting | SimulatorState::Standby) {
+        if matches!(state.phase(), SimulatorState::Building | SimulatorState::Connecting | SimulatorState::Standby) {
             state.charge(crate::state::Quota::Links, 1)?;
-            state.init_entry_points.push(entry_point);
+            state.control.add_init_entry_point(entry_point);
         }
         Ok(())
     }

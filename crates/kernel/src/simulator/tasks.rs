@@ -122,7 +122,7 @@ impl State {
     fn find_sponsor(&self) -> PackageId {
         let poster = || Some(self.scheduler.get(self.scheduler.current()?).ok()?.package);
         // A confined package may change the events that count against it, and so must not get those of a task.
-        let sponsor = self.poster().or_else(poster).filter(|package| !self.packages[package.index()].policy.confined);
+        let sponsor = self.poster().or_else(poster).filter(|package| !self.packages[*package].policy.confined);
         sponsor.unwrap_or(PackageId::HOST)
     }
 
@@ -181,24 +181,22 @@ impl Simulator {
 
     pub(super) fn run_task(&self, id: ObjectId, task: &Task) -> Result<()> {
         let mut state = self.st();
-        if state.nesting >= MAX_NESTING {
+        if state.calls.tasks().nesting >= MAX_NESTING {
             let message =
                 format!("task {} is one of more than {MAX_NESTING} that are under way at once", state.tree.path(id));
             drop(state);
             return Err(self.raise(Fault::new(FaultKind::Limit, message)));
         }
-        state.nesting += 1;
         let sponsor = state.find_sponsor();
-        let outer = state.sponsor.replace(sponsor);
+        let outer = state.calls.begin_task(sponsor);
         state.begin_span("task", |state| state.tree.path(id));
         drop(state);
         let result = self.as_host(|| self.run_steps(id, &task.steps));
         let mut state = self.st();
-        state.nesting -= 1;
-        state.sponsor = outer;
-        state.end_span();
+        state.calls.end_task(outer);
+        state.calls.end_span();
         result.map_err(|error| match error {
-            Error::Exception(exception) if state.nesting == 0 => {
+            Error::Exception(exception) if outer.nesting == 0 => {
                 let message = format!("task `{}` at {}: {}", state.tree.name(id), state.now(), exception.message());
                 let placed = smpw_types::Exception::new(exception.name(), exception.description(), message);
                 placed.sent_by(exception.sender().unwrap_or(id)).into()
@@ -208,7 +206,7 @@ impl Simulator {
     }
 
     fn run_steps(&self, task: ObjectId, mut steps: &[Step]) -> Result<()> {
-        while let Some(step) = steps.first().filter(|_| self.st().phase != SimulatorState::Aborting) {
+        while let Some(step) = steps.first().filter(|_| self.st().phase() != SimulatorState::Aborting) {
             let mut done = 1;
             if step.objects().all(|object| self.st().tree.exists(object)) {
                 let result = match *step {

@@ -38,7 +38,7 @@ impl Simulator {
 
     /// `GetZuluTime` (5.3.2k). A confined package gets epoch time, so that it has no real clock.
     pub fn zulu_time(&self) -> DateTime {
-        if self.st().frame.confined { self.epoch_time() } else { self.environment.zulu_time() }
+        if self.st().frame().confined { self.epoch_time() } else { self.environment.zulu_time() }
     }
 
     /// `SetEpochTime` (5.3.2b). Mission time moves with it.
@@ -84,7 +84,7 @@ impl Simulator {
         }
         if time > now {
             state.scheduler.move_to(time.nanos());
-            state.batch.overturned = true;
+            state.batch.overturn();
         }
         Ok(())
     }

@@ -22,7 +22,7 @@ impl State {
     }
 
     fn flow_links_to(&self, component: ObjectId) -> impl Iterator<Item = Link> {
-        let links = self.link_counts_to(component).flat_map(|(source, _)| self.flow_links_from(source));
+        let links = self.links.to(component).flat_map(|(source, _)| self.flow_links_from(source));
         links.filter(move |link| self.tree[link.ends().1].owner == component)
     }
 

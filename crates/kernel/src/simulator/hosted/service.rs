@@ -58,7 +58,7 @@ impl Hosting<'_> {
     /// A number that changes whenever the hosted components or any links do.
     pub fn revision(self) -> u64 {
         let state = self.0.st();
-        state.hosts.revision + state.generation
+        state.hosts.revision + state.tree.generation()
     }
 
     /// The hosted components that are connected, in the order of the tree.
@@ -79,7 +79,7 @@ impl Hosting<'_> {
     ) -> Result<T> {
         let sandbox = self.0.st().tree.component(component)?.address.sandbox;
         let result = self.call_aside(component, name, call);
-        self.0.st().slot_mut(sandbox).hosted.iter_mut().for_each(|slot| slot.shown = None);
+        self.0.st().slots[sandbox].hosted.iter_mut().for_each(|slot| slot.shown = None);
         result
     }
 
