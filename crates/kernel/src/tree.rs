@@ -20,6 +20,13 @@ pub(crate) const SERVICES: ObjectId = ObjectId(2);
 pub(crate) const TIME_KEEPER: ObjectId = ObjectId(4);
 pub(crate) const SCHEDULER: ObjectId = ObjectId(5);
 pub(crate) const EVENT_MANAGER: ObjectId = ObjectId(6);
+const LINK_REGISTRY: ObjectId = ObjectId(8);
+
+/// Whether an object is the simulator, one of its two containers, or one of its six services.
+#[inline]
+pub(crate) fn is_standard(object: ObjectId) -> bool {
+    object <= LINK_REGISTRY
+}
 
 pub(crate) struct Node {
     pub name: Symbol,

@@ -193,6 +193,7 @@ impl Simulator {
         let mut state = self.st();
         let (owner, body) = (state.tree.next_id(), Component::body(kind, Some(factory), sandbox, creator, depth));
         let component = state.tree.push(Node { name, description, parent, owner, package, body });
+        state.show(package, parent);
         drop(state);
         if let Err(error) = self.construct(component) {
             let mut state = self.st();

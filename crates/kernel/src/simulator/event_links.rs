@@ -35,6 +35,7 @@ impl State {
     /// Adds a link that has been checked.
     pub(crate) fn add_event_link(&mut self, source: ObjectId, sink: ObjectId) -> Result<(), Exception> {
         Arc::make_mut(&mut self.tree.source_mut(source)?.sinks).push(sink);
+        self.show(self.tree[sink].package, source);
         self.count_link(source, sink, 1);
         self.unsettle_source(source, false);
         Ok(())
@@ -59,7 +60,7 @@ impl Simulator {
     /// `GetEventArgType` of a sink or a source (5.2.6.1b).
     pub fn event_argument(&self, object: ObjectId) -> Result<Option<PrimitiveKind>> {
         let state = self.st();
-        match &state.reach(object)?.body {
+        match &state.see(object)?.body {
             Body::Source(source) => Ok(source.argument),
             _ => Ok(state.tree.sink(object)?.argument),
         }
@@ -94,9 +95,11 @@ impl Simulator {
 
     /// `IEventSink::Notify` (5.2.6.1c).
     pub fn notify(&self, sink: ObjectId, sender: ObjectId, argument: Option<AnySimple>) -> Result<()> {
-        let state = self.st();
-        state.reach(sink).and(state.see(sender))?;
+        let mut state = self.st();
+        let package = state.reach(sink)?.package;
+        state.see(sender)?;
         state.check_argument(sink, state.tree.sink(sink)?.argument, argument.as_ref())?;
+        state.show(package, sender);
         drop(state);
         self.notify_sink(sink, sender, argument.map(AnySimple::canonical).as_ref())
     }

@@ -54,6 +54,7 @@ impl State {
         let (reference, item_type, package) = (entry.reference, entry.bounds.item_type, self.tree[holder].package);
         if self.packages[package].policy.confined {
             self.grants.give(package, component, item_type);
+            self.show(package, self.tree[component].parent);
         }
         if reference.is_some() {
             self.count_link(holder, component, 1);
@@ -237,6 +238,23 @@ impl Simulator {
             .copied()
             .filter(unmet)
             .collect()
+    }
+
+    /// The operations and properties of `component` that a confined package can call only because its `holder` has
+    /// no type.
+    #[doc(hidden)]
+    pub fn opened_by(&self, holder: ObjectId, component: ObjectId) -> Vec<ObjectId> {
+        let state = self.st();
+        let untyped = state.tree.holder(holder).is_ok_and(|entry| entry.bounds.item_type.is_none());
+        if !untyped || !state.tree.exists(component) {
+            return Vec::new();
+        }
+        let package = state.tree[holder].package;
+        if !state.packages[package].policy.confined || state.tree[component].package == package {
+            return Vec::new();
+        }
+        let callable = |id: &ObjectId| matches!(state.tree[*id].body, Body::Operation(_) | Body::Property(_));
+        state.tree.features(component).iter().copied().filter(callable).collect()
     }
 
     /// `AddComponent` of a container or a reference (5.2.4.2d, 5.2.5.2d).

@@ -239,6 +239,8 @@ impl Simulator {
         drop(state);
         for source in sources {
             let Ok(address) = self.st().tree.component(source).map(|entry| entry.address) else { continue };
+            let package = self.st().tree[source].package;
+            self.st().show(package, target);
             tolerate(self.call(address.sandbox, source, Doing::Step("RemoveLinks"), |backend, port| {
                 backend.remove_links(port, address.key, target)
             }))?;

@@ -2,16 +2,19 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
 use smpw_types::{Exception, ExceptionKind, ObjectId, Uuid};
 
 use super::{PackageId, State};
-use crate::tree::{Body, Node};
+use crate::tree::{Body, Node, is_standard};
 
 /// What confined packages have been given of others.
 #[derive(Default)]
 pub(crate) struct Grants {
     /// How often a package holds a component, by the type that it holds it as.
     held: BTreeMap<(PackageId, ObjectId, Option<Uuid>), u32>,
+    /// The objects of others that a package has been shown. It keeps their handles, so they stay known.
+    shown: FxHashSet<(PackageId, ObjectId)>,
 }
 
 impl Grants {
@@ -51,13 +54,28 @@ impl State {
         if self.is_open_to_caller(node) { Ok(node) } else { Err(denied("use an object that is not its own")) }
     }
 
-    /// An object that the caller may know of: one that it may use or call, or a component that it holds.
+    /// An object that the caller may know of: one that it may use or call, that it holds or has been shown, or that
+    /// every simulator has.
     pub fn see(&self, id: ObjectId) -> Result<&Node, Exception> {
         let node = self.tree.node(id)?;
-        if self.is_open_to_caller(node) || self.grants.holds(self.frame().package, id) {
-            return Ok(node);
+        let package = self.frame().package;
+        let known = self.is_open_to_caller(node)
+            || is_standard(id)
+            || self.grants.shown.contains(&(package, id))
+            || self.grants.holds(package, id);
+        if known { Ok(node) } else { self.callable(id) }
+    }
+
+    /// Lets a confined package know of an object that it is handed, such as its parent or an event's sender, and of
+    /// all above that, whose names are in its path.
+    #[inline]
+    pub fn show(&mut self, package: PackageId, mut object: ObjectId) {
+        if !self.packages[package].policy.confined {
+            return;
         }
-        self.callable(id)
+        while !is_standard(object) && self.grants.shown.insert((package, object)) {
+            object = self.tree[object].parent;
+        }
     }
 
     /// An operation or property that the caller may call. For a confined package, it must be part of

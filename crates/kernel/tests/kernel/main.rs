@@ -5,6 +5,7 @@ mod breakpoint_damage;
 mod breakpoint_fit;
 mod breakpoint_state;
 mod breakpoint_tree;
+mod confinement;
 mod containment;
 mod fake;
 mod plant;
