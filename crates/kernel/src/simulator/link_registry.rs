@@ -188,11 +188,11 @@ impl Simulator {
         Ok(())
     }
 
-    /// `GetLinkCount` (5.3.6c).
+    /// `GetLinkCount` (5.3.6c): how many links `add_link` has announced, and `remove_link` has not taken back.
     pub fn link_count(&self, source: ObjectId, target: ObjectId) -> Result<u32> {
         let state = self.st();
         state.check_link_ends(source, target)?;
-        Ok(state.links.between(source, target).map_or(0, |count| count.held.saturating_add(count.added)))
+        Ok(state.links.added(source, target))
     }
 
     /// `RemoveLink` (5.3.6d): takes back one `add_link`, and says whether there was one.
@@ -204,7 +204,7 @@ impl Simulator {
         Ok(true)
     }
 
-    /// `GetLinkSources` (5.3.6e), ordered by path.
+    /// `GetLinkSources` (5.3.6e), ordered by path. The sources of the simulator's own links are among them.
     pub fn link_sources(&self, target: ObjectId) -> Result<Vec<ObjectId>> {
         let state = self.st();
         state.check_link_ends(target, target)?;

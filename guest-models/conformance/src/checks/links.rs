@@ -4,7 +4,12 @@ use smpw_guest::link_registry::*;
 
 use super::*;
 
-checks![announced_links_are_counted, the_simulator_registers_the_links_it_holds, linking_components_remove_their_links];
+checks![
+    announced_links_are_counted,
+    a_reference_that_is_announced_counts_once,
+    the_simulator_registers_the_links_it_holds,
+    linking_components_remove_their_links
+];
 
 fn announced_links_are_counted(c: &mut Checker) -> Result<()> {
     let [a, b, far] = relays(c)?;
@@ -21,15 +26,26 @@ fn announced_links_are_counted(c: &mut Checker) -> Result<()> {
     Ok(())
 }
 
+fn a_reference_that_is_announced_counts_once(c: &mut Checker) -> Result<()> {
+    let [a, _, far] = relays(c)?;
+    at("/A.next").add_component(far)?;
+    add_link(a, far)?;
+    assert_eq!(link_count(a, far)?, 1);
+    assert!(remove_link(a, far)?);
+    assert_eq!(link_count(a, far)?, 0);
+    assert!(!remove_link(a, far)?);
+    Ok(())
+}
+
 fn the_simulator_registers_the_links_it_holds(c: &mut Checker) -> Result<()> {
     let [a, _, far] = relays(c)?;
     at("/A.y").connect_to(c, at("/Far.u"))?;
     at("/A.sent").subscribe(at("/Far.receive"))?;
     at("/A.next").add_component(far)?;
-    assert_eq!((link_count(a, far)?, link_sources(far)?, can_remove(far)?), (3, vec![a], true));
-    assert_eq!((remove_link(a, far)?, link_count(a, far)?), (false, 3), "none of them was announced");
+    assert_eq!((link_sources(far)?, can_remove(far)?), (vec![a], true));
+    assert_eq!((remove_link(a, far)?, link_count(a, far)?), (false, 0), "none of them was announced");
     remove_links(c, far)?;
-    assert_eq!((link_count(a, far)?, at("/A.next").components()?), (0, vec![]));
+    assert_eq!((link_sources(far)?, at("/A.next").components()?), (vec![], vec![]));
     at("/A.y.x").set_value(c, 1.0)?;
     assert_eq!(at("/Far.u.x").get::<f64>(c)?, 0.0);
     at("/A.receive").notify(c, a, Some(1.into()))?;

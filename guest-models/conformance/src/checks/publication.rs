@@ -125,7 +125,7 @@ fn unpublish_withdraws_what_was_published(c: &mut Checker) -> Result<()> {
         }
         *c.own(output) = 2.0;
         assert_eq!(at("/A.u.x").get::<f64>(c)?, 1.0);
-        assert_eq!(smpw_guest::link_registry::link_count(c.this(), at("/A"))?, 0);
+        assert!(!smpw_guest::link_registry::link_sources(at("/A"))?.contains(&c.this()));
         info!("unpublished");
         Ok(())
     })?;
