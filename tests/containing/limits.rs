@@ -72,6 +72,15 @@ fn an_endless_loop_in_any_step_of_a_life_runs_out_of_time() {
 }
 
 #[test]
+fn a_flood_is_a_fault_however_much_of_the_log_is_shown() {
+    let folder = rig(&bad("A", "Rogue"), "log_bytes = 100000");
+    trigger(&folder, &["/Rig/A.Flood"]);
+    for flag in ["-q", "-v"] {
+        folder.smpw(&format!("run rig --for 5s {flag}")).ends(3, &["`log_bytes` is 100000"]);
+    }
+}
+
+#[test]
 fn fields_and_persisted_data_are_limited() {
     let narrow = open_with(&rig(&bad("A", "Rogue"), "field_bytes = 64"), |_| {}).0;
     assert_has(fault(narrow.simulation()), "`field_bytes` is 64");

@@ -19,7 +19,7 @@ pub(crate) struct Logger {
     /// No kind below this is free.
     next: u32,
     /// A bit for each predefined kind that is dropped.
-    pub muted: u32,
+    muted: u32,
 }
 
 impl Logger {
@@ -35,6 +35,12 @@ impl Logger {
         self.names = kinds.into_iter().chain(predefined).collect();
         self.by_name = self.names.iter().map(|(kind, name)| (name.clone(), *kind)).collect();
         self.next = 0;
+    }
+
+    /// A bit for each kind that models need not send. Only Debug can be one: the others count against `log_bytes`
+    /// even if they are muted, so that muting decides no outcome.
+    pub fn ignored(&self) -> u32 {
+        self.muted & 1 << LogKind::DEBUG.0
     }
 
     #[inline]
@@ -60,10 +66,17 @@ impl State {
         Ok(())
     }
 
-    /// Counts a message against the caller's allowance, which fills up again with simulation time.
-    fn charge_log(&mut self, bytes: usize) -> Result<()> {
+    /// Counts a message against the caller's allowance, and says whether to write it. Debug messages are mostly
+    /// muted and never sent, so too many of them must not be a fault.
+    fn admit_log(&mut self, kind: LogKind, message: &str) -> Result<bool> {
         let now = self.scheduler.now();
-        self.caller().map_or(Ok(()), |package| package.charge_log(bytes as u64 + MESSAGE_COST, now))
+        let bytes = message.len() as u64 + MESSAGE_COST;
+        let muted = self.logger.is_muted(kind);
+        match self.caller() {
+            Some(package) if kind == LogKind::DEBUG => Ok(!muted && package.has_room_to_log(bytes, now)),
+            Some(package) => package.charge_log(bytes, now).map(|()| !muted),
+            None => Ok(!muted),
+        }
     }
 }
 
@@ -82,17 +95,18 @@ impl Simulator {
         Ok(kind)
     }
 
-    /// Whether messages of a kind are dropped.
+    /// Whether a message of this kind has no effect at all, so that an engine need not read it.
     #[inline]
     #[doc(hidden)]
     pub fn is_muted(&self, kind: LogKind) -> bool {
-        self.st().logger.is_muted(kind)
+        kind == LogKind::DEBUG && self.st().logger.is_muted(kind)
     }
 
     /// Drops messages of these predefined kinds from now on, and no others.
     pub fn mute(&self, kinds: &[LogKind]) {
-        let (mut state, muted) = (self.st(), mask(kinds));
-        state.logger.muted = muted;
+        let mut state = self.st();
+        state.logger.muted = mask(kinds);
+        let muted = state.logger.ignored();
         for sandbox in state.slots.ids() {
             state.notify_fast_path(sandbox, Notice::Enable { muted });
         }
@@ -101,10 +115,9 @@ impl Simulator {
     /// `Log` (5.3.1f). A sender that is the simulator, or that the caller may not use, stands for the calling package.
     pub fn log(&self, sender: ObjectId, message: &str, kind: LogKind) -> Result<()> {
         let (mut state, message) = (self.st(), shorten(message));
-        if state.logger.is_muted(kind) {
+        if !state.admit_log(kind, message)? {
             return Ok(());
         }
-        state.charge_log(message.len())?;
         let sender = Some(sender).filter(|sender| *sender != ObjectId::SIMULATOR && state.reach(*sender).is_ok());
         let package = state.caller().map_or_else(|| "/".to_owned(), |package| package.info.name.clone());
         if !state.logger.names.contains_key(&kind) {
@@ -119,7 +132,7 @@ impl Simulator {
 
     /// Logs on the simulator's own behalf.
     pub(crate) fn report(&self, about: ObjectId, kind: LogKind, message: &str) {
-        if !self.is_muted(kind) {
+        if !self.st().logger.is_muted(kind) {
             let sender = self.st().tree.path(about);
             self.write_log(&sender, kind, shorten(message));
         }

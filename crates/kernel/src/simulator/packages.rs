@@ -193,7 +193,7 @@ impl Simulator {
             backend.initialise(port, first)
         })?;
         let mut state = self.st();
-        let muted = state.logger.muted;
+        let muted = state.logger.ignored();
         state.notify_fast_path(sandbox, Notice::Enable { muted });
         Ok(())
     }

@@ -82,6 +82,8 @@ pub(crate) struct PackageEntry {
     baseline: Usage,
     burst: Burst,
     logged: Logged,
+    /// What it has logged that is dropped beyond the limit, and is no fault.
+    optional: Logged,
 }
 
 impl PackageEntry {
@@ -123,6 +125,15 @@ impl PackageEntry {
         Err(Fault::limit("it logs too much", "log_bytes", limit).into())
     }
 
+    /// Counts a message that may be dropped against an allowance of its own. Says whether it fits.
+    pub fn has_room_to_log(&mut self, bytes: u64, now: i64) -> bool {
+        let fits = self.optional.add(bytes, now, self.policy.limits.log_bytes);
+        if !fits {
+            self.optional.bytes -= bytes;
+        }
+        fits
+    }
+
     /// Takes what it holds now as what it needs to get started.
     pub fn set_baseline(&mut self) {
         self.baseline = self.usage;
@@ -154,6 +165,7 @@ impl Packages {
             baseline: Usage::default(),
             burst: Burst::default(),
             logged: Logged::default(),
+            optional: Logged::default(),
         });
         PackageId(self.0.len() as u32 - 1)
     }
@@ -188,6 +200,7 @@ impl Packages {
             }
             package.burst.count = 0;
             package.logged.bytes = 0;
+            package.optional.bytes = 0;
         }
     }
 

@@ -2,7 +2,7 @@
 
 use smpw_kernel::backend::Transition;
 use smpw_kernel::{Activity, Environment, EventTime, LogRecord, Options, Policy, Result, Simulator};
-use smpw_types::{DateTime, Duration, ExceptionKind, GlobalEvent, ObjectId, TimeKind, TypeDefinition};
+use smpw_types::{DateTime, Duration, ExceptionKind, GlobalEvent, LogKind, ObjectId, TimeKind, TypeDefinition};
 
 use crate::fake::{Fake, Guest};
 use crate::plant::{counters, define};
@@ -34,6 +34,21 @@ fn setting_the_clock_back_at_each_repeat_cannot_stop_time() {
     });
     sim.add_event(sim.at("/M.Act"), EventTime::Mission(secs(1)), secs(1), -1).unwrap();
     assert_limit(sim.run_for(secs(2)), "events_per_instant");
+}
+
+#[test]
+fn a_flood_of_debug_messages_is_no_fault_whether_it_is_shown_or_not() {
+    for muted in [&[][..], &[LogKind::DEBUG]] {
+        let mut policy = Policy::default();
+        policy.limits.log_bytes = 1000;
+        let (sim, _) = with_actor(policy, |sim| {
+            (0..100).try_for_each(|_| sim.log(ObjectId::SIMULATOR, "detail", LogKind::DEBUG))?;
+            sim.log(ObjectId::SIMULATOR, "news", LogKind::INFORMATION)
+        });
+        sim.mute(muted);
+        sim.execute(sim.at("/M.Act")).unwrap();
+        assert_eq!(sim.faults().len(), 0);
+    }
 }
 
 #[test]
