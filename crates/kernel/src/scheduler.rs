@@ -71,6 +71,22 @@ pub(crate) enum Disturbance {
     ThisInstant,
 }
 
+/// The event that is executing.
+#[derive(Clone, Copy)]
+struct Executing {
+    slot: u32,
+    /// Whether its next time has been set meanwhile.
+    retimed: bool,
+    /// Whether that was done with no repeat left, and it has been given none since.
+    in_vain: bool,
+}
+
+impl Executing {
+    fn new(slot: u32) -> Self {
+        Self { slot, retimed: false, in_vain: false }
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Scheduler {
     queue: Queue,
@@ -82,8 +98,7 @@ pub(crate) struct Scheduler {
     /// How many events each package has, and how many follow epoch or mission time.
     counts: Vec<u64>,
     shiftable: usize,
-    /// The executing event, and whether its next time has been set meanwhile.
-    current: Option<(u32, bool)>,
+    current: Option<Executing>,
     pub last_id: i64,
     /// Epoch time less simulation time.
     pub epoch_offset: i64,
@@ -157,11 +172,11 @@ impl Scheduler {
     }
 
     pub fn current(&self) -> Option<EventId> {
-        self.current.map(|(slot, _)| self.slots[slot as usize].event.id)
+        self.current.map(|current| self.slots[current.slot as usize].event.id)
     }
 
     fn is_current(&self, slot: u32) -> bool {
-        self.current.is_some_and(|(current, _)| current == slot)
+        self.current.is_some_and(|current| current.slot == slot)
     }
 
     pub fn insert(&mut self, event: Event) {
@@ -268,7 +283,7 @@ impl Scheduler {
 
     fn remove_slot(&mut self, index: u32) {
         if self.is_current(index) {
-            self.edit(index).repeat = 0;
+            self.set_repeat(index, 0);
         } else {
             self.withdraw(index);
             self.release(index);
@@ -278,6 +293,13 @@ impl Scheduler {
     fn edit(&mut self, index: u32) -> &mut Event {
         self.disturbance = self.disturbance.max(Disturbance::LaterInstants);
         &mut self.slots[index as usize].event
+    }
+
+    fn set_repeat(&mut self, index: u32, repeat: i64) {
+        self.edit(index).repeat = repeat;
+        if let Some(current) = self.current.as_mut().filter(|current| current.slot == index) {
+            current.in_vain = false;
+        }
     }
 
     /// 5.3.3k.
@@ -306,8 +328,10 @@ impl Scheduler {
             self.remove_slot(index);
         } else if self.is_current(index) {
             self.edit(index).time = time;
-            self.current = Some((index, true));
-            if self.due_time(&self.slots[index as usize].event) == self.now() {
+            let in_vain = self.slots[index as usize].event.repeat == 0;
+            self.current = Some(Executing { slot: index, retimed: true, in_vain });
+            // A batch must end here for the warning of a time that is set in vain to come in its place.
+            if in_vain || self.due_time(&self.slots[index as usize].event) == self.now() {
                 self.disturbance = Disturbance::ThisInstant;
             }
         } else {
@@ -321,10 +345,14 @@ impl Scheduler {
 
     /// 5.3.3p and q.
     pub fn set_repetition(&mut self, id: EventId, cycle: Option<i64>, repeat: Option<i64>) -> Result<(), Exception> {
-        let event = self.slot(id).map(|index| self.edit(index))?;
-        let (cycle, repeat) = (cycle.unwrap_or(event.cycle), repeat.unwrap_or(event.repeat));
-        check_cycle(cycle, repeat)?;
-        (event.cycle, event.repeat) = (cycle, repeat);
+        let index = self.slot(id)?;
+        let event = self.edit(index);
+        let cycle = cycle.unwrap_or(event.cycle);
+        check_cycle(cycle, repeat.unwrap_or(event.repeat))?;
+        event.cycle = cycle;
+        if let Some(repeat) = repeat {
+            self.set_repeat(index, repeat);
+        }
         Ok(())
     }
 
@@ -347,7 +375,7 @@ impl Scheduler {
 
     /// Drops all but the Zulu events, and starts again at `now` with `events` (5.3.3t).
     pub fn reset(&mut self, now: i64, offsets: (i64, i64), last_id: i64, events: Vec<Event>) {
-        let current = self.current.map(|(slot, retimed)| (self.slots[slot as usize].event.id, retimed));
+        let current = self.current.map(|current| (self.slots[current.slot as usize].event.id, current));
         let zulu = self.events_where(|event| event.kind == TimeKind::Zulu);
         let last_id = last_id.max(zulu.last().map_or(0, |event| event.id.0));
         let (epoch_offset, mission_start) = offsets;
@@ -359,9 +387,9 @@ impl Scheduler {
         for event in zulu {
             let id = if self.by_id.contains_key(&event.id) { self.next_id() } else { event.id };
             self.insert(Event { id, ..event });
-            if let Some((_, retimed)) = current.filter(|(current, _)| *current == event.id) {
+            if let Some((_, executing)) = current.filter(|(current, _)| *current == event.id) {
                 self.zulu.remove(&(event.time, id));
-                self.current = Some((self.by_id[&id], retimed));
+                self.current = Some(Executing { slot: self.by_id[&id], ..executing });
             }
         }
     }
@@ -382,7 +410,7 @@ impl Scheduler {
         if self.has_due() {
             return Some(self.now());
         }
-        let repeat = self.current.and_then(|(slot, retimed)| {
+        let repeat = self.current.and_then(|Executing { slot, retimed, .. }| {
             let mut event = self.slots[slot as usize].event;
             let repeats = event.kind != TimeKind::Zulu && step(&mut event, retimed);
             Some(self.due_time(&repeats.then(|| self.skip_past(event))??))
@@ -401,14 +429,20 @@ impl Scheduler {
     pub fn begin(&mut self) -> Option<Target> {
         let entry = self.queue.peek(live(&self.slots))?;
         self.queue.take(entry);
-        self.current = Some((entry.slot, false));
+        self.current = Some(Executing::new(entry.slot));
         Some(self.slots[entry.slot as usize].event.target)
+    }
+
+    /// The executing event, if it has been given a next time though it has no next execution.
+    #[inline]
+    pub fn retimed_in_vain(&self) -> Option<&Event> {
+        self.current.filter(|current| current.in_vain).map(|current| &self.slots[current.slot as usize].event)
     }
 
     /// Ends the executing event: it is posted again, or removed (5.3.3b).
     #[inline]
     pub fn finish(&mut self) {
-        let Some((index, retimed)) = self.current.take() else { return };
+        let Some(Executing { slot: index, retimed, .. }) = self.current.take() else { return };
         let slot = &mut self.slots[index as usize];
         slot.stamp = slot.stamp.wrapping_add(1);
         if step(&mut slot.event, retimed) { self.enqueue(index) } else { self.release(index) }
@@ -430,7 +464,7 @@ impl Scheduler {
     /// Makes one of those the executing event, unless it has been moved or removed since.
     pub fn begin_zulu(&mut self, due: (i64, EventId)) -> Option<Target> {
         let index = self.zulu.remove(&due).then(|| self.by_id[&due.1])?;
-        self.current = Some((index, false));
+        self.current = Some(Executing::new(index));
         Some(self.slots[index as usize].event.target)
     }
 }

@@ -18,7 +18,7 @@ impl Scheduler {
         objects: &mut Vec<ObjectId>,
         keys: &mut Vec<Key>,
     ) -> (u32, i64) {
-        let Some((first, _)) = self.current else { return (1, 0) };
+        let Some(first) = self.current.map(|current| current.slot) else { return (1, 0) };
         let period = self.slots[first as usize].event.cycle;
         let (upcoming, mut repeatable) = self.queue.upcoming();
         // As an unsigned number, the negative count of an endless event is above all others.

@@ -174,7 +174,13 @@ impl Simulator {
             Target::EntryPoint(entry_point, None) => self.run_entry_point(entry_point),
             Target::Emission(event) => self.broadcast(event),
         };
-        self.st().scheduler.finish();
+        let mut state = self.st();
+        if let Some(&event) = state.scheduler.retimed_in_vain() {
+            drop(state);
+            self.warn_of_time_set_in_vain(&event);
+            state = self.st();
+        }
+        state.scheduler.finish();
         tolerate(result)
     }
 

@@ -1,6 +1,6 @@
 //! The scheduler's methods (5.3.3).
 
-use smpw_types::{DateTime, Duration, EventId, Exception, ExceptionKind, ObjectId, SimulatorState, TimeKind};
+use smpw_types::{DateTime, Duration, EventId, Exception, ExceptionKind, LogKind, ObjectId, SimulatorState, TimeKind};
 
 use super::Simulator;
 use crate::scheduler::{Event, Target, check_cycle};
@@ -166,6 +166,24 @@ impl Simulator {
             state.count_burst(1).map_err(crate::Error::Fault)?;
         }
         Ok(())
+    }
+
+    /// An event without repeats executes only once (5.3.3b), which its model evidently does not expect.
+    #[cold]
+    pub(super) fn warn_of_time_set_in_vain(&self, event: &Event) {
+        let Target::EntryPoint(entry_point, _) = event.target else { return };
+        let message = format!(
+            "event {} was given a new time while it was executing, but has no repeat left and ends; \
+             add a new event, or give it a count and a cycle time",
+            event.id.0
+        );
+        let mut state = self.st();
+        let now = state.scheduler.now();
+        let fits = state.packages[event.package].has_room_to_log(message.len() as u64, now);
+        drop(state);
+        if fits {
+            self.report(entry_point, LogKind::WARNING, &message);
+        }
     }
 
     /// `SetEventCycleTime` (5.3.3p).

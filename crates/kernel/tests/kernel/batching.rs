@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use smpw_kernel::{Activity, Error, EventTime, Isolation, Policy, Result, Simulator};
-use smpw_types::{Duration, FieldFlags, GlobalEvent, ObjectId};
+use smpw_types::{Duration, EventId, FieldFlags, GlobalEvent, ObjectId};
 
 use crate::fake::{Fake, Guest, Usage};
 use crate::plant::counters;
@@ -209,4 +209,41 @@ fn a_sink_that_leaves_and_returns_during_an_emission_is_notified_either_way() {
             "{batching}"
         );
     }
+}
+
+/// The log of three one-shot events at 1s, of which the second does `act` with its own identifier.
+fn log_of_one_shot(batching: bool, act: fn(&Simulator, EventId) -> Result<()>) -> Vec<String> {
+    let bench = Bench::default();
+    let sim = simulator_on(&bench, batching);
+    let package = counters().model(factory("Alarm"), move |guest, this| {
+        let ring = move |guest: Guest<'_>| guest.import(|port| act(&port, port.current_event().unwrap()));
+        guest.entry_point(this, "Ring", ring).map(drop)
+    });
+    package.load(&sim, Policy::default());
+    sim.add("Counter", "/C");
+    sim.add("Alarm", "/A");
+    sim.connect().unwrap();
+    for path in ["/C.Step", "/A.Ring", "/C.Step"] {
+        sim.add_event(sim.at(path), EventTime::Simulation(secs(1)), secs(1), 0).unwrap();
+    }
+    sim.run_for(secs(1)).unwrap();
+    bench.log.take()
+}
+
+#[test]
+fn a_one_shot_event_that_sets_its_own_time_is_told_that_it_ends() {
+    for batching in [false, true] {
+        let log = log_of_one_shot(batching, |sim, event| sim.set_event_time(event, EventTime::Simulation(secs(1))));
+        assert_eq!(log.len(), 1);
+        assert_has(&log[0], "1s /A.Ring: event 2 was given a new time while it was executing, but has no repeat left");
+    }
+}
+
+#[test]
+fn one_that_also_gives_itself_a_repeat_gets_no_warning() {
+    let log = log_of_one_shot(true, |sim, event| {
+        sim.set_event_time(event, EventTime::Simulation(secs(1)))?;
+        sim.set_event_count(event, 1)
+    });
+    assert_eq!(log, [""; 0]);
 }

@@ -37,6 +37,7 @@ impl<T> Shared<T> {
 pub struct Bench {
     pub zulu: Arc<AtomicI64>,
     pub files: Shared<HashMap<String, Vec<u8>>>,
+    pub log: Shared<Vec<String>>,
 }
 
 impl Environment for Bench {
@@ -44,7 +45,9 @@ impl Environment for Bench {
         DateTime::from_nanos(self.zulu.load(Ordering::Relaxed))
     }
 
-    fn log(&self, _: &LogRecord<'_>) {}
+    fn log(&self, record: &LogRecord<'_>) {
+        self.log.lock().push(format!("{} {}: {}", record.time, record.sender, record.message));
+    }
 
     fn write_breakpoint(&self, name: &str, breakpoint: &[u8]) -> Result<()> {
         self.files.lock().insert(name.into(), breakpoint.into());
