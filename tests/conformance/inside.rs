@@ -78,7 +78,7 @@ checks! {
     #[test] fn publishing_an_operation_again_replaces_it;
     #[test] fn publishing_parameters_is_checked;
     #[test] fn publishing_a_property_again_replaces_it;
-    #[test] fn nothing_is_published_after_configure;
+    #[test] fn no_field_is_published_after_configure;
 
     // checks/registry.rs
     #[test] fn predefined_types_are_registered;

@@ -35,14 +35,17 @@ impl State {
     ) -> Result<ObjectId> {
         self.check_owner(this)?;
         let component = self.tree.component(this)?;
-        if component.state > ComponentState::Publishing {
+        let address = Address { sandbox: component.address.sandbox, key };
+        let body = body(address, self.tree.next_id());
+        // Native models hand the scheduler and event sources such objects at any time, without publishing them.
+        let at_any_time = matches!(body, Body::EntryPoint(_) | Body::Sink(_));
+        if component.state > ComponentState::Publishing && !at_any_time {
             let message = format!("{} is in {:?} state, too late to publish", self.tree.path(this), component.state);
             return Err(ExceptionKind::InvalidComponentState.with(message).sent_by(this).into());
         }
-        let address = Address { sandbox: component.address.sandbox, key };
         check_name(name).map_err(|exception| exception.sent_by(this))?;
         let (symbol, description) = (self.intern(name)?, self.intern(description)?);
-        let (package, body) = (self.tree[this].package, body(address, self.tree.next_id()));
+        let package = self.tree[this].package;
         let node = Node { name: symbol, description, parent: this, owner: this, package, body };
         if let Some(twin) = self.tree.child(this, Tree::key_of(&node)) {
             let stale = self.restoring.refresh(twin);

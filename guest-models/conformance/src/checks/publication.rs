@@ -11,7 +11,7 @@ checks![
     publishing_parameters_is_checked,
     publishing_a_property_again_replaces_it,
     unpublish_withdraws_what_was_published,
-    nothing_is_published_after_configure,
+    no_field_is_published_after_configure,
 ];
 
 /// A type whose handle the registry has never given out. The SDK registers every other type by itself.
@@ -132,9 +132,9 @@ fn unpublish_withdraws_what_was_published(c: &mut Checker) -> Result<()> {
     simulator::add_init_entry_point(unpublish)
 }
 
-fn nothing_is_published_after_configure(c: &mut Checker) -> Result<()> {
+fn no_field_is_published_after_configure(c: &mut Checker) -> Result<()> {
     simulator::configure(c)?;
     throws(InvalidComponentState, c.field("late", FieldOptions::STATE, 0));
-    throws(InvalidComponentState, c.entry("Late"));
+    c.entry("Late")?;
     Ok(())
 }
