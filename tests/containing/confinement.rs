@@ -77,3 +77,36 @@ fn where_an_import_cannot_throw_they_are_breaches() {
         assert_eq!((fault.kind, fault.model.as_deref()), (FaultKind::Breach, Some("/Rig/Intruder")), "{fault}");
     }
 }
+
+#[test]
+fn a_holder_without_a_type_is_warned_of_with_what_it_opens() {
+    let rack = r#"<Model Name="Rack" Container="children" Implementation="conformance::Rack">
+        <Model Name="Held" Container="shelf" Implementation="blocks::Affine"/>
+        <Model Name="Mute" Container="shelf" Implementation="blocks::Group"/>
+        </Model>
+        <Model Name="Relay" Container="children" Implementation="conformance::Relay"/>"#;
+    let link = |reference: &str, target: &str| {
+        format!(
+            r#"<Link xsi:type="LinkBase:InterfaceLink"><OwnerPath>Rack</OwnerPath><ClientPath>{target}</ClientPath>
+            <Reference>{reference}</Reference></Link>"#
+        )
+    };
+    let links = [link("hops", "Relay"), link("friends", "Relay"), link("friends", "Gain")].concat();
+    let warnings = |settings: &str| {
+        let package = format!("[[package]]\nfile = '{}'\n{settings}", guest("conformance").display());
+        let folder = Folder::with_rig(&package);
+        folder.edit("rig/rig.smpasb", "<Link ", &format!("{rack}{links}<Link "));
+        // The rack's slots stay empty, since a node would call on a checker that is not there.
+        let printed = folder.smpw("check rig").ends(1, &["slots"]).stderr;
+        printed.lines().filter(|line| line.contains("has no type")).map(str::to_owned).collect::<Vec<_>>()
+    };
+    assert_eq!(warnings(""), [""; 0]);
+
+    // Its own package's models, and one with nothing to call, are not named.
+    let found = warnings("confined = true");
+    let expected = [("/Rig/Rack.shelf", "/Rig/Rack/Held"), ("/Rig/Rack.friends", "/Rig/Gain")];
+    assert_eq!(found.len(), expected.len(), "{found:#?}");
+    for (warning, (holder, model)) in found.iter().zip(expected) {
+        assert!([holder, model, "`Apply`"].iter().all(|part| warning.contains(part)), "{warning}");
+    }
+}

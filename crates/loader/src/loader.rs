@@ -3,6 +3,7 @@
 mod assembly;
 mod catalogue;
 mod links;
+mod openings;
 mod paths;
 mod schedule;
 mod settings;
@@ -55,6 +56,7 @@ struct Run {
     field_links: Vec<(ObjectId, ObjectId, Place)>,
     event_links: Vec<(ObjectId, ObjectId, model::Link)>,
     interface_links: FxHashSet<(ObjectId, ObjectId)>,
+    openings: Vec<openings::Opening>,
     tasks: FxHashMap<schedule::TaskKey, Option<ObjectId>>,
     /// How many values, links and activities have been applied.
     spent: u64,
@@ -164,6 +166,7 @@ impl<'a> Loader<'a> {
         self.run.settings.extend(configurations.into_iter().map(Work::Configuration).map(job));
         let roots = if whole { vec![ObjectId::SIMULATOR] } else { self.new_roots() };
         self.bring_up(&roots, whole || !self.is_building())?;
+        self.warn_of_openings();
         self.schedules(&schedules, &scope)
     }
 

@@ -240,21 +240,16 @@ impl Simulator {
             .collect()
     }
 
-    /// The operations and properties of `component` that a confined package can call only because its `holder` has
-    /// no type.
+    /// Whether a confined package can call all of another package's `component`, because its `holder` has no type.
     #[doc(hidden)]
-    pub fn opened_by(&self, holder: ObjectId, component: ObjectId) -> Vec<ObjectId> {
+    pub fn lays_open(&self, holder: ObjectId, component: ObjectId) -> bool {
         let state = self.st();
         let untyped = state.tree.holder(holder).is_ok_and(|entry| entry.bounds.item_type.is_none());
         if !untyped || !state.tree.exists(component) {
-            return Vec::new();
+            return false;
         }
         let package = state.tree[holder].package;
-        if !state.packages[package].policy.confined || state.tree[component].package == package {
-            return Vec::new();
-        }
-        let callable = |id: &ObjectId| matches!(state.tree[*id].body, Body::Operation(_) | Body::Property(_));
-        state.tree.features(component).iter().copied().filter(callable).collect()
+        state.packages[package].policy.confined && state.tree[component].package != package
     }
 
     /// `AddComponent` of a container or a reference (5.2.4.2d, 5.2.5.2d).

@@ -83,7 +83,10 @@ impl Loader<'_> {
                 self.report(place.warning(message));
                 Some(())
             }
-            Some(target) => self.attempt(self.sim.add_component(reference, target), place)?,
+            Some(target) => {
+                self.note_member(reference, target, place);
+                self.attempt(self.sim.add_component(reference, target), place)?
+            }
             None => None,
         };
         if added.is_none() {
