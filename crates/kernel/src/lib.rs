@@ -26,6 +26,6 @@ pub use error::{Error, Fault, FaultKind, PathError, Result};
 pub use native::Native;
 pub use options::{Isolation, Limits, OnFault, Options, Policy};
 pub use scheduler::EventTime;
-pub use simulator::{Activity, HoldHandle, Link, Probe, ScheduledEvent, Simulator};
+pub use simulator::{Activity, END_OF_TIME, HoldHandle, Link, Probe, ScheduledEvent, Simulator};
 pub use smpw_types::{Bounds, Factory};
 pub use value::{Value, split_list};

@@ -7,11 +7,11 @@ use smpw_types::{Duration, ExceptionKind, GlobalEvent, SimulatorState};
 
 use super::faults::tolerate;
 use super::{Hold, Simulator};
-use crate::scheduler::Target;
+use crate::scheduler::{Event, Target};
 use crate::{Error, Result};
 
 /// The last instant that can be reached. An event whose time is too far off to be told waits beyond it.
-pub(crate) const END_OF_TIME: Duration = Duration::from_nanos(i64::MAX - 1);
+pub const END_OF_TIME: Duration = Duration::from_nanos(i64::MAX - 1);
 
 /// Holds a simulation from another thread, or from a signal handler.
 #[derive(Clone, Debug, Default)]
@@ -78,7 +78,8 @@ impl Simulator {
     }
 
     /// In Executing state, runs every event up to and including simulation time `until`, and moves time
-    /// there. It returns sooner if the state changes. In Standby it runs the Zulu events that are due (5.3.3w).
+    /// there. It returns sooner if the state changes. In Standby it runs the Zulu events that are due (5.3.3w),
+    /// and the asynchronous emissions that wait.
     ///
     /// Models cannot tell one long advance from many short ones, so a caller can sample and pace in between.
     /// If a task's activity throws, the simulation is held and the exception is returned.
@@ -108,6 +109,11 @@ impl Simulator {
                 state = self.st();
             }
             if state.phase() != SimulatorState::Executing {
+                drop(state);
+                self.run_emissions_in_standby()?;
+                if self.state() == SimulatorState::Executing {
+                    continue;
+                }
                 return Ok(());
             }
             if !state.routes.are_settled() {
@@ -201,6 +207,39 @@ impl Simulator {
             // These outlive a restore, so their addresses are looked up afresh.
             if let Some(Target::EntryPoint(entry_point, _)) = target {
                 self.dispatch(Target::EntryPoint(entry_point, None), 0)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether an asynchronous emission waits for [`advance`](Self::advance).
+    #[doc(hidden)]
+    pub fn has_queued_emission(&self) -> bool {
+        !self.queued_emissions().is_empty()
+    }
+
+    fn queued_emissions(&self) -> Vec<Event> {
+        let scheduler = &mut self.st().scheduler;
+        if !scheduler.has_due() {
+            return Vec::new();
+        }
+        scheduler.events_where(|event| matches!(event.target, Target::Emission(_)))
+    }
+
+    /// A global event is not tied to simulation time, so it does not wait for that to move (5.3.4g).
+    /// The emissions that these cause are left for the next advance.
+    #[cold]
+    fn run_emissions_in_standby(&self) -> Result<()> {
+        for queued in self.queued_emissions() {
+            let mut state = self.st();
+            if state.phase() != SimulatorState::Standby {
+                break;
+            }
+            // A subscriber of an earlier one may have restored a breakpoint, which has other events.
+            if let Ok(&Event { target: Target::Emission(event), .. }) = state.scheduler.get(queued.id) {
+                state.scheduler.remove(queued.id)?;
+                drop(state);
+                tolerate(self.broadcast(event))?;
             }
         }
         Ok(())
