@@ -31,9 +31,11 @@
 
 pub mod bundle;
 mod describe;
+mod feeders;
 mod loader;
 
 pub use describe::describe;
+pub use feeders::Feeders;
 pub use loader::Loader;
 use smpw_types::ObjectKind;
 

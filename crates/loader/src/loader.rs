@@ -22,6 +22,7 @@ use smpw_smdl::{Diagnostic, Diagnostics, DocumentId, Documents, Files, Place, Te
 use smpw_types::{ComponentState, ExceptionKind, ObjectId, ObjectKind, SimulatorState};
 
 use self::paths::{Rebase, Scope};
+use crate::Feeders;
 
 /// Applies documents to a simulator whose packages are loaded.
 ///
@@ -34,6 +35,7 @@ pub struct Loader<'a> {
     findings: Diagnostics,
     /// The file, the position and the message of each finding, since a file may be applied many times.
     reported: HashSet<(String, u32, String)>,
+    before_configure: &'a dyn Fn() -> Result<()>,
     run: Run,
 }
 
@@ -54,6 +56,7 @@ struct Run {
     /// Whether a path that leads nowhere may still come to lead somewhere.
     patient: bool,
     field_links: Vec<(ObjectId, ObjectId, Place)>,
+    feeders: Feeders,
     event_links: Vec<(ObjectId, ObjectId, model::Link)>,
     interface_links: FxHashSet<(ObjectId, ObjectId)>,
     openings: Vec<openings::Opening>,
@@ -84,7 +87,21 @@ enum Work {
 impl<'a> Loader<'a> {
     /// A loader that reads what `documents` lacks through `files`.
     pub fn new(sim: &'a Simulator, files: &'a dyn Files, documents: &'a mut Documents) -> Self {
-        Self { sim, files, documents, findings: Diagnostics::new(), reported: HashSet::new(), run: Run::default() }
+        Self {
+            sim,
+            files,
+            documents,
+            findings: Diagnostics::new(),
+            reported: HashSet::new(),
+            before_configure: &|| Ok(()),
+            run: Run::default(),
+        }
+    }
+
+    /// Calls `last_word` whenever components have the documents' values, and are about to be configured.
+    #[must_use]
+    pub fn before_configure(self, last_word: &'a dyn Fn() -> Result<()>) -> Self {
+        Self { before_configure: last_word, ..self }
     }
 
     /// Builds the simulation that the named documents describe, up to but not including [`Simulator::connect`].
@@ -176,6 +193,7 @@ impl<'a> Loader<'a> {
         loop {
             while self.advance(roots, ComponentState::Created, Simulator::publish_component)? {}
             self.work()?;
+            (self.before_configure)()?;
             let wanted = configure || !self.run.links.is_empty() || !self.run.settings.is_empty();
             match wanted.then(|| self.advance(roots, ComponentState::Publishing, Simulator::configure_component)) {
                 Some(Ok(true)) => {}

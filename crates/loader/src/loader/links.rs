@@ -97,7 +97,15 @@ impl Loader<'_> {
 
     pub(super) fn connect_fields(&mut self) -> Result<()> {
         for (output, input, place) in std::mem::take(&mut self.run.field_links) {
-            self.connected(self.sim.connect_field(output, input), &place)?;
+            if !self.connected(self.sim.connect_field(output, input), &place)? {
+                continue;
+            }
+            if let Some(rival) = self.run.feeders.of(self.sim, input) {
+                let [input, output, rival] = [input, output, rival].map(|field| self.describe(field));
+                let warning = place.warning(format_args!("{input} is fed by both {rival} and {output}"));
+                self.report(warning.with_help("it holds the value that was pushed last; remove one of the links"));
+            }
+            self.run.feeders.add(self.sim, output, input);
         }
         Ok(())
     }
