@@ -161,6 +161,8 @@ paths:
               additionalProperties: false
               properties:
                 instants: { type: integer, minimum: 1, default: 1 }
+                record: { type: array, items: { type: string }, description: "Paths to sample, as a run does." }
+                every: { type: string, example: 10s, description: The time between samples. }
       responses:
         "200": { $ref: "#/components/responses/Status" }
         4XX: { $ref: "#/components/responses/Problem" }
@@ -187,6 +189,7 @@ paths:
     put:
       operationId: restore
       summary: Restore a breakpoint, in Standby
+      parameters: [$ref: "#/components/parameters/Client"]
       requestBody:
         required: true
         content:
@@ -315,11 +318,87 @@ paths:
             `status` (a Status), and `gap` (lost) in place of events that are no longer kept.
           content: { text/event-stream: {} }
         4XX: { $ref: "#/components/responses/Problem" }
+  /v1/simulations/{id}/session:
+    parameters: [$ref: "#/components/parameters/Id"]
+    post:
+      operationId: ask
+      summary: Send a request of the session's protocol, such as force, speed, subscribe, explore or reset
+      description: docs/protocol.md has the verbs and their keys.
+      parameters:
+        - $ref: "#/components/parameters/Client"
+        - name: dialect
+          in: query
+          description: How the answer gives the values that JSON lacks.
+          schema: { type: string, enum: [plain, javascript, python], default: plain }
+        - name: wait
+          in: query
+          description: Whether a run or a step is answered at its end. Otherwise its outcome is a message.
+          schema: { type: boolean, default: true }
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              minProperties: 1
+              maxProperties: 1
+              additionalProperties: { type: object }
+            example: { force: { path: /Sat/WingA.flux, value: 0 } }
+      responses:
+        "200":
+          description: What the request gives.
+          content:
+            application/json:
+              schema: { type: object, required: [value] }
+            application/octet-stream:
+              schema: { type: string, format: binary }
+        "202":
+          description: The run has started.
+          content:
+            application/json:
+              schema: { type: object }
+        4XX: { $ref: "#/components/responses/Problem" }
+  /v1/simulations/{id}/messages:
+    parameters: [$ref: "#/components/parameters/Id"]
+    get:
+      operationId: collectMessages
+      summary: Fetch a client's messages of the session's protocol
+      parameters:
+        - $ref: "#/components/parameters/Client"
+        - name: after
+          in: query
+          description: The position of the last answer. Without it, the messages are the log so far.
+          schema: { type: integer, minimum: 0 }
+        - name: wait
+          in: query
+          description: Whether to wait up to a second for news.
+          schema: { type: boolean, default: true }
+      responses:
+        "200":
+          description: The messages, which docs/protocol.md describes.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [messages, position, lost, subscribed, closed, status]
+                properties:
+                  messages: { type: array, items: { type: object } }
+                  position: { type: integer }
+                  lost: { type: integer }
+                  subscribed: { type: boolean }
+                  closed: { type: boolean }
+                  status: { type: object }
+        4XX: { $ref: "#/components/responses/Problem" }
 components:
   securitySchemes:
     token: { type: http, scheme: bearer }
   parameters:
     Id: { name: id, in: path, required: true, schema: { type: string } }
+    Client:
+      name: client
+      in: query
+      description: A number that a client of the protocol has chosen. Its subscriptions are its own.
+      schema: { type: integer, minimum: 0 }
   responses:
     Status:
       description: The status of the simulation.
@@ -356,6 +435,7 @@ components:
       properties:
         id: { type: string }
         scenario: { type: string }
+        title: { type: string, description: That of its scenario. }
         state: { type: string, example: Standby, description: The state of the simulator. }
         time: { type: number }
         ending:
@@ -369,4 +449,7 @@ components:
       properties:
         kind: { type: string, x-extensible-enum: [request, input, exception, fault] }
         exception: { type: string, description: The class of an SMP exception. }
+        rendered: { type: string, description: An exception as the command line prints it. }
+        model: { type: string, description: The model that had a fault. }
+        time: { type: number, description: The simulation time of a fault. }
         message: { type: string }

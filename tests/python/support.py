@@ -11,6 +11,7 @@ import requests
 ROOT = Path(__file__).parents[2]
 SATELLITE = ROOT / "examples/satellite"
 COUNTER = ROOT / "examples/counter"
+TRAIN = [ROOT / "target/guests/operated.wasm", ROOT / "tests/fronts/train.smpasb"]
 SMPW = os.environ.get("SMPW", str(ROOT / "target/release/smpw"))
 
 
@@ -82,6 +83,7 @@ class Service:
         if "--no-token" not in flags:
             self.token = self._line("SMPW_TOKEN=").removeprefix("SMPW_TOKEN=")
             self.session.headers["Authorization"] = f"Bearer {self.token}"
+        self.app = self._line("SMPW_APP=").removeprefix("SMPW_APP=")
 
     def _line(self, start):
         line = self.process.stdout.readline().strip()

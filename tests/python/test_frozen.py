@@ -53,7 +53,7 @@ def test_the_guard_fails_when_a_flag_is_removed(tmp_path):
         ("python", "crates/python/python", "def hold(self)", "def hold(self, why=None)", None),
         ("routes", "crates/server", "/{id}/hold:", "/{id}/pause:", "POST /v1/simulations/{id}/hold"),
         ("routes", "crates/server", "required: [scenario]", "required: [scenario, seed]", "requires [scenario]"),
-        ("javascript", "web/src", "\n  reset(", "\n  restart(", "smpw.Simulation.reset()"),
+        ("javascript", "web/src", "\n  hold(", "\n  pause(", "smpw.Simulation.hold()"),
     ],
 )
 def test_the_guard_lets_an_interface_grow_but_not_shrink(tmp_path, interface, sources, old, new, lost):

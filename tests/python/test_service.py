@@ -300,7 +300,7 @@ def test_schemathesis_finds_no_error(serve, tmp_path, live):
     ]
     arguments += ["--phases=examples,coverage,fuzzing", "--suppress-health-check=all", "--max-redirects=0"]
     # A stream that is followed never ends.
-    settings = '[parameters]\n"query.follow" = "false"\n'
+    settings = '[parameters]\n"query.follow" = "false"\n"query.wait" = "false"\n'
     if live:
         # With an unknown id, a request would not get past the router.
         settings += f'"path.id" = "{sim.rpartition("/")[2]}"'

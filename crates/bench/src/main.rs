@@ -8,6 +8,7 @@ mod measure;
 mod recording;
 mod report;
 mod rig;
+mod serving;
 mod start_up;
 mod steady;
 
@@ -25,6 +26,7 @@ fn main() -> Result<()> {
     start_up::run(&mut report)?;
     recording::run(&mut report)?;
     campaign::run(&mut report)?;
+    serving::run(&mut report)?;
     report.finish();
     Ok(())
 }

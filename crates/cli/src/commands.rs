@@ -19,8 +19,8 @@ pub enum Command {
     Run(Box<run::Arguments>),
     /// Run many cases of a scenario, and gather them in one table
     Sweep(Box<sweep::Arguments>),
-    /// Serve simulations over HTTP
-    Serve(serve::Arguments),
+    /// Serve simulations over HTTP, with the browser app as their console
+    Serve(Box<serve::Arguments>),
     /// Run a scenario in a browser, or write it with the app as a static site
     Web(web::Arguments),
     /// Report all that is wrong with the inputs, without running them
@@ -48,7 +48,7 @@ impl Command {
         match self {
             Self::Run(arguments) => arguments.execute(console),
             Self::Sweep(arguments) => arguments.execute(console),
-            Self::Serve(arguments) => arguments.execute(),
+            Self::Serve(arguments) => arguments.execute(console),
             Self::Web(arguments) => arguments.execute(console),
             Self::Check(arguments) => arguments.execute(console),
             Self::Inspect(arguments) => arguments.execute(console),

@@ -26,7 +26,7 @@ pub struct Course {
 }
 
 /// What overrides the settings of every package.
-#[derive(Args)]
+#[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Sandboxes")]
 pub struct Sandboxes {
     /// What gets a sandbox of its own [default: package]

@@ -83,7 +83,7 @@ impl Campaign {
     }
 
     fn simulation(&self, py: Python<'_>, case: u64) -> PyResult<Simulation> {
-        detached(py, || self.0.simulation(case)).map(Simulation::new)
+        detached(py, || self.0.session(case)).map(Simulation::new)
     }
 
     /// The packed rows of some cases. They get the stack that a local worker has, so that they end alike.

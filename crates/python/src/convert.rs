@@ -6,7 +6,7 @@ use pyo3::{
     prelude::*,
     types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple},
 };
-use smpw::{AnySimple, Duration, Error, Value};
+use smpw::{AnySimple, Assignment, Duration, Error, Value};
 
 /// No type is nested more deeply, and a list may hold itself.
 const MAX_DEPTH: usize = 128;
@@ -118,4 +118,12 @@ pub fn to_text(object: &Bound<'_, PyAny>) -> PyResult<String> {
         Value::Simple(AnySimple::String8(text)) => text,
         other => other.to_string(),
     })
+}
+
+/// The items of a `set` keyword.
+pub fn assignments(items: &[(String, Bound<'_, PyAny>)]) -> PyResult<Vec<Assignment>> {
+    items
+        .iter()
+        .map(|(path, value)| Ok(Assignment { path: path.as_str().into(), value: to_text(value)?.into() }))
+        .collect()
 }

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use smpw::{
-    Diagnostics, Opener,
+    Diagnostics, Opener, Renderer, Session,
     bundle::Trust,
-    internal::{FAULT_POLICIES, ISOLATIONS, Renderer},
+    internal::{FAULT_POLICIES, ISOLATIONS, chosen},
 };
 
 use crate::{
-    convert::raised,
+    convert::{assignments, raised},
     logs::{self, detached},
     simulation::Simulation,
 };
@@ -30,20 +30,14 @@ pub struct Options {
     batch: Option<bool>,
 }
 
-fn choice<T: Copy>(key: &str, word: Option<String>, all: [(&str, T); 2]) -> smpw::Result<Option<T>> {
-    let unknown = || smpw::Diagnostic::error(format_args!("{key} must be {:?} or {:?}", all[0].0, all[1].0)).into();
-    word.map(|word| all.iter().find(|(name, _)| *name == word).map(|(_, choice)| *choice).ok_or_else(unknown))
-        .transpose()
-}
-
 impl Options {
     pub fn opener(self, py: Python<'_>) -> PyResult<Opener> {
         let mut trust = Trust::new();
         self.trust.iter().try_for_each(|(name, key)| trust.add_key(name, key)).map_err(|error| raised(py, &error))?;
         let opener = self.include.into_iter().fold(Opener::new().log(logs::keep).trust(trust), Opener::include);
-        let opener = opener.isolate(choice("isolate", self.isolate, ISOLATIONS).map_err(|error| raised(py, &error))?);
+        let opener = opener.isolate(chosen("isolate", self.isolate, ISOLATIONS).map_err(|error| raised(py, &error))?);
         let opener =
-            opener.on_fault(choice("on_fault", self.on_fault, FAULT_POLICIES).map_err(|error| raised(py, &error))?);
+            opener.on_fault(chosen("on_fault", self.on_fault, FAULT_POLICIES).map_err(|error| raised(py, &error))?);
         Ok(opener.confined(self.confined).strict(self.strict).seed(self.seed).batch(self.batch))
     }
 }
@@ -59,8 +53,13 @@ pub struct Scenario(pub smpw::Scenario);
 #[pymethods]
 impl Scenario {
     #[new]
-    fn new(py: Python<'_>, inputs: Vec<PathBuf>, options: Options) -> PyResult<Self> {
-        let opener = options.opener(py)?;
+    fn new(
+        py: Python<'_>,
+        inputs: Vec<PathBuf>,
+        options: Options,
+        set: Vec<(String, Bound<'_, PyAny>)>,
+    ) -> PyResult<Self> {
+        let opener = assignments(&set)?.iter().fold(options.opener(py)?, |opener, it| opener.set(&it.path, &it.value));
         let scenario = detached(py, || opener.open(inputs))?;
         warn(py, scenario.warnings()).map(|()| Self(scenario))
     }
@@ -70,7 +69,7 @@ impl Scenario {
     }
 
     fn simulation(&self, py: Python<'_>) -> PyResult<Simulation> {
-        let simulation = detached(py, || self.0.simulation())?;
-        warn(py, simulation.warnings()).map(|()| Simulation::new(simulation))
+        let session = detached(py, || Session::new(&self.0))?;
+        warn(py, session.simulation().warnings()).map(|()| Simulation::new(session))
     }
 }

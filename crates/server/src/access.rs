@@ -7,7 +7,7 @@ use std::{
 
 use axum::{
     extract::{Request, State},
-    http::{HeaderMap, HeaderName, StatusCode, header, uri::Authority},
+    http::{HeaderMap, HeaderValue, StatusCode, header, uri::Authority},
     middleware::Next,
     response::{IntoResponse, Response},
 };
@@ -17,8 +17,11 @@ use crate::problem::Problem;
 
 const SHORTEST_TOKEN: usize = 16;
 
-/// For every answer to a client that has not shown the token, which could otherwise keep its connection for ever.
-pub(crate) const CLOSE: (HeaderName, &str) = (header::CONNECTION, "close");
+/// Ends the connection after this answer. A client that has not shown the token could otherwise keep it for ever.
+pub(crate) async fn close(mut response: Response) -> Response {
+    response.headers_mut().insert(header::CONNECTION, HeaderValue::from_static("close"));
+    response
+}
 
 /// 128 random bits, in hexadecimal.
 pub fn new_token() -> io::Result<String> {
@@ -47,11 +50,12 @@ pub(crate) async fn guard(State(token): State<Option<[u8; 32]>>, request: Reques
     match token {
         Some(token) if bearer(headers).map(digest) != Some(token) => {
             let problem = Problem::new(StatusCode::UNAUTHORIZED, "send the token as `Authorization: Bearer TOKEN`");
-            ([(header::WWW_AUTHENTICATE, "Bearer"), CLOSE], problem).into_response()
+            close(([(header::WWW_AUTHENTICATE, "Bearer")], problem).into_response()).await
         }
-        None if is_from_a_page(headers) => {
-            let problem = Problem::new(StatusCode::FORBIDDEN, "without a token, only local programs are served");
-            ([CLOSE], problem).into_response()
+        None if is_from_a_foreign_page(headers) => {
+            let problem =
+                Problem::new(StatusCode::FORBIDDEN, "without a token, only local programs and the app are served");
+            close(problem.into_response()).await
         }
         _ => next.run(request).await,
     }
@@ -63,8 +67,10 @@ fn bearer(headers: &HeaderMap) -> Option<&str> {
 }
 
 /// Any web page can send to loopback, and one whose name has been pointed there can read the answers too.
-fn is_from_a_page(headers: &HeaderMap) -> bool {
-    headers.contains_key(header::ORIGIN) || !names_loopback(headers)
+fn is_from_a_foreign_page(headers: &HeaderMap) -> bool {
+    let host = headers.get(header::HOST).map(HeaderValue::as_bytes);
+    let is_foreign = |origin: &HeaderValue| origin.as_bytes().strip_prefix(b"http://") != host;
+    headers.get_all(header::ORIGIN).iter().any(is_foreign) || !names_loopback(headers)
 }
 
 pub(crate) fn names_loopback(headers: &HeaderMap) -> bool {

@@ -1,302 +1,307 @@
-//! A simulation on a thread of its own. A model may block or spin, so none ever runs on the threads that serve.
+//! A session on a thread of its own. A model may block or spin, so none ever runs on the threads that serve.
+
+mod handle;
 
 use std::{
     cell::OnceCell,
     sync::{
         Arc, Mutex,
         atomic::{AtomicBool, Ordering},
-        mpsc::{self, Receiver, SyncSender, TrySendError},
+        mpsc::{Receiver, RecvTimeoutError},
     },
-    time::{Duration as WallTime, Instant},
+    time::Duration as WallTime,
 };
 
-use smpw::{Csv, Duration, Ending, Interrupt, LogRecord, Recorder, Run, Scenario, Simulation, SimulatorState};
-use tokio::sync::{OwnedSemaphorePermit, oneshot};
+use serde_json::json;
+use smpw::{Csv, Duration, Interrupt, LogRecord, Recorder, RunOrder, Session, session::Subscription};
+use smpw_protocol::{self as protocol, Audience, Client, Dialect, Endpoint, Notice, Request, log_line};
+use tokio::{runtime, sync::oneshot, task::AbortHandle};
 
+pub use self::handle::{Handle, Terms};
 use crate::{
     feed::{Feed, Recording, Samples, Status, lock},
+    mail::{Address, Mail},
     problem::{Answer, Problem},
 };
 
 /// The most requests that wait for one simulation.
 const QUEUE: usize = 64;
+/// How often a run that waits for its client looks at its time limit.
+const PAUSED_NAP: WallTime = WallTime::from_millis(100);
+/// The client of the routes that are no requests of the protocol, and of requests that name none.
+pub const ANONYMOUS: Client = 0;
 
 thread_local! {
-    /// The feed of this thread's simulation. A scenario has one log for all its simulations.
-    static FEED: OnceCell<Arc<Feed>> = const { OnceCell::new() };
+    /// What belongs to this thread's simulation. A scenario has one log for all its simulations.
+    static SHARED: OnceCell<Arc<Shared>> = const { OnceCell::new() };
 }
 
+/// Hands a model's message to the clients of its simulation. Give it to the `Opener` of a scenario that is to be served.
 pub fn log(record: &LogRecord<'_>) {
-    FEED.with(|feed| feed.get().map(|feed| feed.log(record)));
+    SHARED.with(|shared| {
+        if let Some(shared) = shared.get() {
+            let line = log_line(record.time.as_secs_f64(), record.sender, record.kind_name, record.message);
+            shared.feed.publish("log", &line);
+            shared.mail.send(Address::Log, &json!({ "log": [line] }));
+        }
+    });
 }
 
-/// What a run does.
-#[derive(Default)]
+/// What `POST …/run` and `POST …/step` ask for.
 pub struct Order {
-    pub duration: Option<Duration>,
-    /// In place of a duration, how many instants that have events to run.
-    pub instants: Option<u64>,
-    pub speed: Option<f64>,
+    pub run: RunOrder,
     pub record: Vec<String>,
     pub every: Option<Duration>,
     /// Whether the answer waits for the end.
     pub wait: bool,
 }
 
-type Reply<T> = oneshot::Sender<Answer<T>>;
+/// Who makes a request of the protocol.
+#[derive(Clone, Copy, Default)]
+pub struct Caller {
+    pub client: Client,
+    pub dialect: Dialect,
+    /// Whether the outcome of a run comes as a message, and not as the answer.
+    pub by_mail: bool,
+}
 
-enum Message {
-    /// Work that can also be done between two instants of a run.
-    Access(Box<dyn FnOnce(&Simulation) + Send>),
-    Run(Order, Reply<Status>),
-    Restore(Vec<u8>, Reply<Status>),
-    Close,
+type Reply<T> = oneshot::Sender<Answer<T>>;
+type Work = Box<dyn FnOnce(&mut Actor) + Send>;
+
+/// Who is to learn how the run ends.
+enum Waiter {
+    Route(Reply<Status>),
+    Request(Reply<protocol::Reply>),
+    Mail(Client),
 }
 
 /// What the thread shares with the requests.
 struct Shared {
     feed: Arc<Feed>,
+    mail: Mail,
     /// The interrupt of the run under way. An interrupt at another time would end the next run.
     running: Mutex<Option<Interrupt>>,
-    closing: AtomicBool,
+    is_overdue: AtomicBool,
+    is_closing: AtomicBool,
 }
 
 impl Shared {
-    fn hold(&self) {
-        lock(&self.running).iter().for_each(Interrupt::raise);
-    }
-}
-
-/// The requests' side of a simulation.
-pub struct Handle {
-    shared: Arc<Shared>,
-    queue: SyncSender<Message>,
-    /// How long a request waits for its turn.
-    patience: WallTime,
-}
-
-impl Handle {
-    /// Starts the thread, which keeps `place` until it ends, and waits for the simulation to be in Standby.
-    pub async fn start(
-        scenario: Scenario,
-        status: Status,
-        place: OwnedSemaphorePermit,
-        limits: &crate::Limits,
-    ) -> Answer<Self> {
-        let shared =
-            Arc::new(Shared { feed: Arc::new(Feed::new(status)), running: None.into(), closing: false.into() });
-        let ((queue, inbox), (reply, ready)) = (mpsc::sync_channel(QUEUE), oneshot::channel());
-        let actor = Actor { shared: shared.clone(), inbox, run_time: limits.run_time };
-        let thread = std::thread::Builder::new().name("simulation".into()).stack_size(smpw::LARGE_STACK);
-        let spawned = thread.spawn(move || {
-            let feed = actor.shared.feed.clone();
-            actor.live(&scenario, reply);
-            drop(place);
-            feed.events.send_modify(|events| events.closed = true);
-        });
-        spawned.map_err(|cause| Problem::limit(format!("no further simulation can be started: {cause}")))?;
-        ready.await.map_err(Problem::internal)??;
-        Ok(Self { shared, queue, patience: 2 * limits.call_time + WallTime::from_secs(5) })
-    }
-
-    pub fn feed(&self) -> &Arc<Feed> {
-        &self.shared.feed
-    }
-
-    pub fn status(&self) -> Status {
-        lock(&self.shared.feed.status).clone()
-    }
-
-    async fn ask<T>(&self, message: impl FnOnce(Reply<T>) -> Message, patience: WallTime) -> Answer<T> {
-        let (reply, answer) = oneshot::channel();
-        self.queue.try_send(message(reply)).map_err(|refusal| match refusal {
-            TrySendError::Full(_) => Problem::limit(format!("{QUEUE} requests wait for this simulation already")),
-            TrySendError::Disconnected(_) => Problem::missing("simulation"),
-        })?;
-        let answered = tokio::time::timeout(patience, answer).await;
-        let answered =
-            answered.map_err(|_| Problem::conflict(format!("the simulation has been busy for {patience:?}")))?;
-        answered.map_err(|_| Problem::missing("simulation"))?
-    }
-
-    /// Does work on the simulation's thread, unless the client has given up before its turn.
-    pub async fn access<T: Send + 'static>(
-        &self,
-        work: impl FnOnce(&Simulation) -> Answer<T> + Send + 'static,
-    ) -> Answer<T> {
-        let message = |reply: Reply<T>| {
-            Message::Access(Box::new(move |simulation| {
-                if !reply.is_closed() {
-                    let _ = reply.send(work(simulation));
-                }
-            }))
-        };
-        self.ask(message, self.patience).await
-    }
-
-    pub async fn run(&self, order: Order) -> Answer<Status> {
-        // The run has its own limit.
-        let patience = if order.wait { WallTime::MAX } else { self.patience };
-        self.ask(|reply| Message::Run(order, reply), patience).await
-    }
-
-    pub async fn restore(&self, breakpoint: Vec<u8>) -> Answer<Status> {
-        self.ask(|reply| Message::Restore(breakpoint, reply), self.patience).await
-    }
-
-    /// Holds a run, if there is one, and waits for that.
-    pub async fn hold(&self) -> Answer<Status> {
-        self.shared.hold();
-        // A run that has been asked to hold answers at most one more round of requests.
-        for _ in 0..2 {
-            self.access(|_| Ok(())).await?;
+    /// Cuts short the slice that the thread is in, however long that would be.
+    fn interrupt(&self) {
+        if let Some(interrupt) = &*lock(&self.running) {
+            interrupt.raise();
         }
-        Ok(self.status())
-    }
-
-    /// Asks the thread to exit the simulation and end.
-    pub fn close(&self) {
-        self.shared.closing.store(true, Ordering::SeqCst);
-        self.shared.hold();
-        // If the queue is full, the thread is awake anyway.
-        let _ = self.queue.try_send(Message::Close);
-    }
-
-    /// Waits for the thread to end, but not for ever.
-    pub async fn closed(&self) {
-        let mut events = self.feed().events.subscribe();
-        let _ =
-            tokio::time::timeout(self.patience, async { events.wait_for(|events| events.closed).await.is_ok() }).await;
     }
 }
 
 struct Actor {
+    endpoint: Endpoint,
     shared: Arc<Shared>,
-    inbox: Receiver<Message>,
-    run_time: WallTime,
+    waiter: Option<Waiter>,
+    /// The recorder of an [`Order`], which ends with its run.
+    recording: Option<Subscription>,
+    run_time: Option<WallTime>,
+    runtime: runtime::Handle,
+    /// The task that ends the run under way at its time limit.
+    watchdog: Option<AbortHandle>,
 }
 
 impl Actor {
-    fn live(self, scenario: &Scenario, reply: Reply<()>) {
-        FEED.with(|feed| _ = feed.set(self.shared.feed.clone()));
-        let mut simulation = match scenario.simulation() {
-            Ok(simulation) => simulation,
-            Err(error) => return drop(reply.send(Err(error.into()))),
-        };
-        self.announce(&simulation);
-        let _ = reply.send(Ok(()));
-        while let Some(message) = self.inbox.recv().ok().filter(|_| !self.shared.closing.load(Ordering::SeqCst)) {
-            match message {
-                Message::Access(work) => {
-                    work(&simulation);
-                    // An operation can end the simulation.
-                    if state(&simulation) != lock(&self.shared.feed.status).state {
-                        self.announce(&simulation);
-                    }
-                }
-                Message::Run(order, reply) if !reply.is_closed() => self.run(&simulation, &order, reply),
-                Message::Restore(breakpoint, reply) if !reply.is_closed() => {
-                    let restored = simulation.restore(&breakpoint);
-                    let status = self.announce(&simulation);
-                    let _ = reply.send(restored.map(|()| status).map_err(Problem::from));
-                }
-                _ => {}
+    fn new(session: Session, shared: Arc<Shared>, run_time: Option<WallTime>, runtime: runtime::Handle) -> Self {
+        for warning in session.simulation().warnings().iter() {
+            shared.feed.publish("log", &log_line(0.0, "smpw", "Warning", &warning.to_string()));
+        }
+        let endpoint = Endpoint::new(session, Audience::Shared);
+        let mut actor = Self { endpoint, shared, waiter: None, recording: None, run_time, runtime, watchdog: None };
+        actor.pass_on_notices();
+        actor
+    }
+
+    /// Takes turns between the run and the requests. A request ends any pause at once.
+    fn live(mut self, inbox: &Receiver<Work>) {
+        while !self.shared.is_closing.load(Ordering::SeqCst) {
+            if self.shared.is_overdue.load(Ordering::SeqCst) {
+                self.endpoint.hold();
+            }
+            let pause = self.endpoint.advance();
+            self.pass_on_notices();
+            let first = match pause.or_else(|| self.watchdog.as_ref().map(|_| PAUSED_NAP)) {
+                Some(WallTime::ZERO) => inbox.try_recv().map_err(|_| RecvTimeoutError::Timeout),
+                Some(pause) => inbox.recv_timeout(pause),
+                None => inbox.recv().map_err(RecvTimeoutError::from),
+            };
+            match first {
+                Ok(work) => [work].into_iter().chain(inbox.try_iter().take(QUEUE)).for_each(|work| work(&mut self)),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => break,
             }
         }
+        self.endpoint.hold();
+        self.pass_on_notices();
         // Nobody is left to be told of a fault in that.
-        let _ = simulation.exit();
-        self.announce(&simulation);
+        let _ = self.endpoint.serve(ANONYMOUS, Dialect::Plain, Request::Exit {});
+        self.pass_on_notices();
     }
 
-    fn announce(&self, simulation: &Simulation) -> Status {
-        self.shared
-            .feed
-            .announce(|status| (status.state, status.time) = (state(simulation), simulation.time().as_secs_f64()))
-    }
-
-    fn run(&self, simulation: &Simulation, order: &Order, reply: Reply<Status>) {
-        let mut recorder = match self.prepare(simulation, order) {
-            Ok(recorder) => recorder,
-            Err(problem) => return drop(reply.send(Err(problem))),
-        };
-        *lock(&self.shared.running) = Some(simulation.interrupt().clone());
-        let started = self
-            .shared
-            .feed
-            .announce(|status| (status.state, status.ending, status.error) = ("Executing".into(), None, None));
-        let mut reply = Some(reply);
-        if let Some(reply) = reply.take_if(|_| !order.wait) {
-            let _ = reply.send(Ok(started));
-        }
-
-        let (start, mut overdue) = (Instant::now(), false);
-        let between_slices = |_| {
-            lock(&self.shared.feed.status).time = simulation.time().as_secs_f64();
-            self.answer_in_passing(simulation);
-            overdue = start.elapsed() > self.run_time;
-            if overdue || self.shared.closing.load(Ordering::SeqCst) {
-                simulation.interrupt().raise();
+    fn serve(&mut self, caller: Caller, request: Request, reply: Reply<protocol::Reply>) {
+        self.drop_silent_clients();
+        let served = self.endpoint.serve(caller.client, caller.dialect, request);
+        self.shared.mail.lease(caller.client, self.endpoint.samples_for(caller.client));
+        match served {
+            Ok(protocol::Reply::Later) if !caller.by_mail => {
+                self.waiter = Some(Waiter::Request(reply));
+                self.pass_on_notices();
             }
-        };
-        let mut run =
-            Run::new().duration(order.duration).speed(order.speed).record(recorder.as_mut()).progress(between_slices);
-        if let Some(instants) = order.instants {
-            run = run.until(smpw::internal::after_instants(simulation.simulator(), instants));
-        }
-        let ending = run.execute(simulation);
-        let mut running = lock(&self.shared.running);
-        // A hold that came just after the end must not hold the next run.
-        running.take().iter().for_each(Interrupt::withdraw);
-        drop(running);
-        let recorded = recorder.map_or(Ok(()), Recorder::finish);
-        let outcome = ending.and_then(|ending| recorded.map(|()| word(ending, overdue))).map_err(Problem::from);
-        {
-            let mut status = lock(&self.shared.feed.status);
-            (status.ending, status.error) = (Some(*outcome.as_ref().unwrap_or(&"failed")), outcome.clone().err());
-        }
-        let status = self.announce(simulation);
-        if let Some(reply) = reply {
-            let _ = reply.send(outcome.map(|_| status));
-        }
-    }
-
-    fn prepare(&self, simulation: &Simulation, order: &Order) -> Answer<Option<Recorder<'static>>> {
-        if simulation.simulator().state() != SimulatorState::Standby {
-            return Err(Problem::conflict(format!(
-                "a simulation is run in Standby, and this one is {}",
-                state(simulation)
-            )));
-        }
-        let mut recorder = Recorder::new(simulation.columns(&order.record)?, order.every);
-        Run::new().duration(order.duration).speed(order.speed).record(&mut recorder).validate()?;
-        if order.record.is_empty() {
-            return Ok(None);
-        }
-        let feed = &self.shared.feed;
-        *lock(&feed.recording) = Vec::new();
-        recorder.add(Csv::to_writer(Recording(feed.clone()), recorder.columns()));
-        recorder.add(Samples(feed.clone(), recorder.columns().to_vec()));
-        Ok(Some(recorder))
-    }
-
-    /// Takes the requests that wait, between two instants of a run.
-    fn answer_in_passing(&self, simulation: &Simulation) {
-        for message in self.inbox.try_iter().take(QUEUE).collect::<Vec<_>>() {
-            match message {
-                Message::Access(work) => work(simulation),
-                Message::Run(_, reply) | Message::Restore(_, reply) => {
-                    let _ = reply.send(Err(Problem::conflict("the simulation is running; hold it first")));
+            served => {
+                if matches!(served, Ok(protocol::Reply::Later)) {
+                    self.waiter = Some(Waiter::Mail(caller.client));
                 }
-                Message::Close => {}
+                self.pass_on_notices();
+                let _ = reply.send(served.map_err(Problem::from));
             }
         }
     }
-}
 
-fn state(simulation: &Simulation) -> String {
-    format!("{:?}", simulation.simulator().state())
-}
+    fn run(&mut self, order: Order, reply: Reply<Status>) {
+        let wait = order.wait;
+        let started = self.start(order);
+        self.pass_on_notices();
+        match started {
+            Ok(()) if wait => self.waiter = Some(Waiter::Route(reply)),
+            started => drop(reply.send(started.map(|()| self.shared.feed.status()))),
+        }
+    }
 
-fn word(ending: Ending, overdue: bool) -> &'static str {
-    if ending == Ending::Interrupted && overdue { "time_limit" } else { ending.name() }
+    fn start(&mut self, Order { run, record, every, .. }: Order) -> Answer<()> {
+        let session = self.endpoint.session();
+        session.check(&run).map_err(Problem::of_a_route)?;
+        if !record.is_empty() {
+            let feed = &self.shared.feed;
+            let mut recorder = Recorder::new(session.simulation().columns(&record)?, every);
+            let csv = Recording::default();
+            recorder.add(Csv::to_writer(csv.clone(), recorder.columns()));
+            recorder.add(Samples(feed.clone(), recorder.columns().to_vec()));
+            self.recording = Some(session.add_recorder(recorder)?);
+            *lock(&feed.recording) = csv;
+        } else if every.is_some_and(|every| every <= Duration::ZERO) {
+            return Err(Problem::invalid("the time between samples must be above 0"));
+        }
+        let started = self.endpoint.start(ANONYMOUS, run);
+        if started.is_err() {
+            let _ = self.end_recording();
+        }
+        Ok(started?)
+    }
+
+    fn end_recording(&mut self) -> smpw::Result<()> {
+        let session = self.endpoint.session();
+        // A reset has ended it already.
+        let recording = self.recording.take().filter(|recording| session.columns(*recording).is_ok());
+        recording.map_or(Ok(()), |recording| session.unsubscribe(recording).map(drop))
+    }
+
+    /// Sampling slows a run down, so it is not kept up for clients that have gone without a word.
+    fn drop_silent_clients(&mut self) {
+        for client in self.shared.mail.take_expired() {
+            self.endpoint.forget(client);
+        }
+    }
+
+    fn pass_on_notices(&mut self) {
+        // Whoever waits is answered last, and so finds the status and the messages up to date.
+        let mut outcome = None;
+        for notice in self.endpoint.take_notices() {
+            match notice {
+                Notice::Status(status) => self.change_status(status),
+                Notice::Progress(status) => {
+                    lock(&self.shared.feed.status).time = status.time;
+                    self.shared.mail.show(status);
+                    self.drop_silent_clients();
+                }
+                Notice::Paused(status) => {
+                    lock(&self.shared.feed.status).time = status.time;
+                    outcome = Some(Ok(status));
+                }
+                Notice::Ended(ended) => outcome = Some(self.end_run(ended)),
+                Notice::For(client, message) => self.shared.mail.send(Address::One(client), &message),
+                Notice::Deed(deed) => {
+                    let line = log_line(self.endpoint.status().time, "operator", "Information", &deed);
+                    self.shared.mail.send(Address::Log, &json!({ "log": [line], "changed": true }));
+                }
+                Notice::Jumped => {
+                    let mut status = lock(&self.shared.feed.status);
+                    status.ending = None;
+                    status.error = None;
+                    self.shared.mail.send(Address::All, &json!({ "jumped": true }));
+                }
+            }
+        }
+        if let Some(outcome) = outcome {
+            self.answer_waiter(outcome);
+        }
+    }
+
+    fn change_status(&mut self, status: protocol::Status) {
+        if status.is_running && lock(&self.shared.running).is_none() {
+            self.watch_run();
+        }
+        self.shared.feed.announce(|own| {
+            own.state.clone_from(&status.state);
+            own.time = status.time;
+            if status.is_running {
+                own.ending = None;
+                own.error = None;
+            }
+        });
+        self.shared.mail.show(status.clone());
+        self.shared.mail.send(Address::All, &json!({ "status": status }));
+    }
+
+    fn watch_run(&mut self) {
+        *lock(&self.shared.running) = Some(self.endpoint.session().simulation().interrupt().clone());
+        self.shared.is_overdue.store(false, Ordering::SeqCst);
+        let Some(run_time) = self.run_time else { return };
+        let shared = self.shared.clone();
+        let watchdog = self.runtime.spawn(async move {
+            tokio::time::sleep(run_time).await;
+            shared.is_overdue.store(true, Ordering::SeqCst);
+            shared.interrupt();
+        });
+        self.watchdog = Some(watchdog.abort_handle());
+    }
+
+    fn end_run(&mut self, ended: smpw::Result<protocol::Status>) -> Answer<protocol::Status> {
+        if let Some(watchdog) = self.watchdog.take() {
+            watchdog.abort();
+        }
+        if let Some(interrupt) = lock(&self.shared.running).take() {
+            // A hold that came just after the end must not hold the next run.
+            interrupt.withdraw();
+        }
+        let was_overdue = self.shared.is_overdue.swap(false, Ordering::SeqCst);
+        let recorded = self.end_recording();
+        let outcome = ended.and_then(|status| recorded.map(|()| status)).map_err(Problem::from);
+        let mut status = lock(&self.shared.feed.status);
+        status.error = outcome.as_ref().err().cloned();
+        status.ending = match &outcome {
+            Ok(ended) if was_overdue && ended.ending == Some("interrupted") => Some("time_limit"),
+            Ok(ended) => ended.ending,
+            Err(_) => Some("failed"),
+        };
+        outcome
+    }
+
+    fn answer_waiter(&mut self, outcome: Answer<protocol::Status>) {
+        match self.waiter.take() {
+            Some(Waiter::Route(reply)) => drop(reply.send(outcome.map(|_| self.shared.feed.status()))),
+            Some(Waiter::Request(reply)) => {
+                drop(reply.send(outcome.map(|status| protocol::Reply::Json(json!(status)))))
+            }
+            Some(Waiter::Mail(client)) => {
+                let outcome = outcome.map_or_else(|error| json!({ "error": error }), |value| json!({ "value": value }));
+                self.shared.mail.send(Address::One(client), &json!({ "outcome": outcome }));
+            }
+            None => {}
+        }
+    }
 }

@@ -1,19 +1,22 @@
-//! What a simulation tells its clients: its status, its latest events and its recording.
+//! What the routes of a simulation give without asking its thread: its status, its latest events and its recording.
 
 use std::{
-    collections::VecDeque,
     io::{self, Write},
     sync::{Arc, Mutex, MutexGuard, PoisonError},
 };
 
 use serde::Serialize;
 use serde_json::{Value as Json, json};
-use smpw::{AnySimple, Column, Duration, LogRecord, Sink};
+use smpw::{AnySimple, Column, Duration, Sink};
+use smpw_protocol::Dialect;
 use tokio::sync::watch;
 
-use crate::problem::Problem;
+use crate::{
+    problem::Problem,
+    ring::{self, Ring},
+};
 
-/// The bytes of events that are kept. A simulation never waits for a client.
+/// The bytes of events that are kept.
 const EVENT_BYTES: usize = 2 << 20;
 const RECORDING_BYTES: usize = 32 << 20;
 
@@ -26,6 +29,7 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub struct Status {
     pub id: String,
     pub scenario: String,
+    pub title: String,
     pub state: String,
     pub time: f64,
     /// Why the latest run ended.
@@ -36,33 +40,22 @@ pub struct Status {
     pub error: Option<Problem>,
 }
 
-#[derive(Clone, Debug)]
-pub struct Event {
-    pub id: u64,
-    pub kind: &'static str,
-    pub data: Arc<str>,
-}
+/// A server-sent event, whose kind is its name.
+pub type Event = ring::Event<&'static str>;
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Events {
-    kept: VecDeque<Event>,
-    bytes: usize,
-    /// The number of the latest. They count from 1.
-    last: u64,
+    ring: Ring<&'static str>,
     pub closed: bool,
 }
 
 impl Events {
-    /// Those after a number, led by a `gap` if some are gone.
+    /// The events after a number, led by a `gap` if some are gone.
     pub fn after(&self, id: u64) -> Vec<Event> {
-        let dropped = self.last - self.kept.len() as u64;
-        let gap = (id < dropped).then(|| Event {
-            id: dropped,
-            kind: "gap",
-            data: json!({ "lost": dropped - id }).to_string().into(),
-        });
-        let seen = usize::try_from(id.saturating_sub(dropped)).unwrap_or(usize::MAX);
-        gap.into_iter().chain(self.kept.iter().skip(seen).cloned()).collect()
+        let lost = self.ring.lost_after(id);
+        let gap =
+            (lost > 0).then(|| Event { id: id + lost, kind: "gap", data: json!({ "lost": lost }).to_string().into() });
+        gap.into_iter().chain(self.ring.after(id).cloned()).collect()
     }
 }
 
@@ -70,40 +63,30 @@ impl Events {
 pub struct Feed {
     pub status: Mutex<Status>,
     pub events: watch::Sender<Events>,
-    /// The CSV of the latest run that recorded.
-    pub recording: Mutex<Vec<u8>>,
+    /// That of the latest run that recorded.
+    pub recording: Mutex<Recording>,
 }
 
 impl Feed {
     pub fn new(status: Status) -> Self {
-        Self { status: status.into(), events: watch::Sender::default(), recording: Mutex::default() }
+        let events = watch::Sender::new(Events { ring: Ring::new(EVENT_BYTES), closed: false });
+        Self { status: status.into(), events, recording: Mutex::default() }
+    }
+
+    pub fn status(&self) -> Status {
+        lock(&self.status).clone()
     }
 
     pub fn publish(&self, kind: &'static str, data: &Json) {
-        let data: Arc<str> = data.to_string().into();
-        let size = |data: &str| data.len() + size_of::<Event>();
-        self.events.send_modify(|events| {
-            (events.last, events.bytes) = (events.last + 1, events.bytes + size(&data));
-            events.kept.push_back(Event { id: events.last, kind, data });
-            while events.bytes > EVENT_BYTES && events.kept.len() > 1 {
-                events.bytes -= events.kept.pop_front().map_or(0, |oldest| size(&oldest.data));
-            }
-        });
-    }
-
-    pub fn log(&self, LogRecord { time, sender, kind_name, message, .. }: &LogRecord<'_>) {
-        self.publish(
-            "log",
-            &json!({ "time": time.as_secs_f64(), "sender": sender, "kind": kind_name, "message": message }),
-        );
+        let data = data.to_string().into();
+        self.events.send_modify(|events| events.ring.push(kind, data));
     }
 
     /// Changes the status, and tells the clients.
-    pub fn announce(&self, change: impl FnOnce(&mut Status)) -> Status {
+    pub fn announce(&self, change: impl FnOnce(&mut Status)) {
         let mut status = lock(&self.status);
         change(&mut status);
         self.publish("status", &json!(*status));
-        status.clone()
     }
 }
 
@@ -113,10 +96,7 @@ pub struct Samples(pub Arc<Feed>, pub Vec<Column>);
 impl Sink for Samples {
     fn row(&mut self, time: Duration, values: &[Option<AnySimple>]) -> smpw::Result<()> {
         let cell = |(column, value): (&Column, &Option<AnySimple>)| {
-            let shown = value
-                .as_ref()
-                .map(|value| column.literal(value).map_or_else(|| crate::json::simple(value), Json::from));
-            (column.path.clone(), shown)
+            (column.path.clone(), Dialect::Plain.cell(column, value.as_ref()))
         };
         let values: Json = self.1.iter().zip(values).map(cell).collect();
         self.0.publish("sample", &json!({ "time": time.as_secs_f64(), "values": values }));
@@ -124,12 +104,19 @@ impl Sink for Samples {
     }
 }
 
-/// Appends to the feed's recording.
-pub struct Recording(pub Arc<Feed>);
+/// CSV in memory. Clones share it.
+#[derive(Clone, Debug, Default)]
+pub struct Recording(Arc<Mutex<Vec<u8>>>);
+
+impl Recording {
+    pub fn bytes(&self) -> Vec<u8> {
+        lock(&self.0).clone()
+    }
+}
 
 impl Write for Recording {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let mut recording = lock(&self.0.recording);
+        let mut recording = lock(&self.0);
         if recording.len() + bytes.len() > RECORDING_BYTES {
             return Err(io::Error::other(format!("it is limited to {} MiB for each run", RECORDING_BYTES >> 20)));
         }
@@ -138,20 +125,5 @@ impl Write for Recording {
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_slow_reader_learns_how_many_events_it_has_lost() {
-        let feed = Feed::new(Status::default());
-        (0..5).for_each(|_| feed.publish("log", &"x".repeat(EVENT_BYTES * 2 / 5).into()));
-        let after = |id| feed.events.borrow().after(id).iter().map(|event| (event.id, event.kind)).collect::<Vec<_>>();
-        assert_eq!(after(1), [(3, "gap"), (4, "log"), (5, "log")]);
-        assert_eq!(&*feed.events.borrow().after(1)[0].data, r#"{"lost":2}"#);
-        assert_eq!((after(4), after(5), after(u64::MAX)), (vec![(5, "log")], vec![], vec![]));
     }
 }

@@ -2,10 +2,12 @@
 
 mod access;
 mod actor;
+mod app;
 mod connections;
 mod feed;
-mod json;
+mod mail;
 mod problem;
+mod ring;
 mod routes;
 mod service;
 mod site;
@@ -17,12 +19,11 @@ use std::{
     time::Duration,
 };
 
-use smpw::bundle::Trust;
-use tokio::sync::watch;
+use smpw::{Diagnostics, Scenario, bundle::Trust};
+use tokio::{runtime::Runtime, sync::watch};
 
-pub use crate::access::new_token;
-use crate::service::Service;
-pub use crate::site::Site;
+pub use crate::{access::new_token, actor::log, app::PATH as APP_PATH, site::Site};
+use crate::{problem::Problem, service::Service};
 
 /// How long a shutdown waits for requests and simulations to end.
 const GRACE: Duration = Duration::from_secs(10);
@@ -68,12 +69,11 @@ impl Default for Limits {
 }
 
 /// A service that has its port, and does not answer yet.
-#[derive(Debug)]
 pub struct Server {
     listener: TcpListener,
     token: Option<String>,
-    trust: Trust,
-    limits: Limits,
+    service: Arc<Service>,
+    runtime: Runtime,
     stopping: watch::Sender<bool>,
 }
 
@@ -84,7 +84,17 @@ impl Server {
         access::check(address, token.as_deref()).map_err(io::Error::other)?;
         let listener = TcpListener::bind(address)?;
         listener.set_nonblocking(true)?;
-        Ok(Self { listener, token, trust, limits, stopping: watch::Sender::new(false) })
+        let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().build()?;
+        let service = Arc::new(Service::new(limits, trust));
+        Ok(Self { listener, token, service, runtime, stopping: watch::Sender::new(false) })
+    }
+
+    /// Makes a simulation of the operator's own scenario, which the limits of an upload do not bind. It gives the
+    /// simulation's id and its warnings.
+    pub fn open(&self, scenario: Scenario, run_time: Option<Duration>) -> smpw::Result<(String, Diagnostics)> {
+        let opening = async { self.service.add_simulation(self.service.keep(scenario, run_time)?.id).await };
+        let (status, warnings) = self.runtime.block_on(opening).map_err(Problem::into_error)?;
+        Ok((status.id, warnings))
     }
 
     /// Where it listens.
@@ -99,28 +109,39 @@ impl Server {
     }
 
     /// Answers until it is stopped. Then it holds and exits every simulation, and completes the answers under way.
-    pub fn run(self) -> io::Result<()> {
-        let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().build()?;
-        let served = runtime.block_on(self.serve());
+    /// `app` has the files of the browser app, by their paths.
+    pub fn run(self, app: Vec<(String, Vec<u8>)>) -> io::Result<()> {
+        let Self { listener, token, service, runtime, stopping } = self;
+        let router = routes::router(service.clone(), token.as_deref()).merge(app::router(app));
+        let served = runtime.block_on(serve(listener, router, &service, &stopping));
         // Neither a compilation nor a model that spins can be waited for.
         runtime.shutdown_background();
         served
     }
+}
 
-    async fn serve(self) -> io::Result<()> {
-        let listener = tokio::net::TcpListener::from_std(self.listener)?;
-        let service = Arc::new(Service::new(self.limits.clone(), self.trust));
-        let router = routes::router(service.clone(), self.token.as_deref());
-        let serving = tokio::spawn(connections::serve(listener, router, self.limits, self.stopping.subscribe()));
-        connections::stopped(self.stopping.subscribe()).await;
-        let closing = async {
-            service.close().await;
-            serving.await
-        };
-        let closed = tokio::time::timeout(GRACE, closing).await.unwrap_or_else(|_| {
-            tracing::warn!("some requests or simulations had not ended after {GRACE:?}");
-            Ok(())
-        });
-        Ok(closed?)
+impl std::fmt::Debug for Server {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Server").field("listener", &self.listener).finish_non_exhaustive()
     }
+}
+
+async fn serve(
+    listener: TcpListener,
+    router: axum::Router,
+    service: &Service,
+    stopping: &watch::Sender<bool>,
+) -> io::Result<()> {
+    let listener = tokio::net::TcpListener::from_std(listener)?;
+    let serving = tokio::spawn(connections::serve(listener, router, service.limits.clone(), stopping.subscribe()));
+    connections::stopped(stopping.subscribe()).await;
+    let closing = async {
+        service.close().await;
+        serving.await
+    };
+    let closed = tokio::time::timeout(GRACE, closing).await.unwrap_or_else(|_| {
+        tracing::warn!("some requests or simulations had not ended after {GRACE:?}");
+        Ok(())
+    });
+    Ok(closed?)
 }

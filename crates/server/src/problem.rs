@@ -7,7 +7,8 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use serde::Serialize;
-use smpw::{Error, ExceptionKind};
+use smpw::{Diagnostic, Error, ExceptionKind};
+use smpw_protocol::Failure;
 
 pub type Answer<T> = Result<T, Problem>;
 
@@ -15,20 +16,38 @@ pub type Answer<T> = Result<T, Problem>;
 pub struct Problem {
     #[serde(skip)]
     status: StatusCode,
-    kind: &'static str,
-    /// The class of an SMP exception.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    exception: Option<String>,
-    message: String,
+    #[serde(flatten)]
+    failure: Box<Failure>,
+    /// The library's error that it stands for.
+    #[serde(skip)]
+    source: Option<Box<Error>>,
 }
 
 impl Problem {
     pub fn new(status: StatusCode, message: impl Into<String>) -> Self {
-        Self { status, kind: "request", exception: None, message: message.into() }
+        let failure = Failure { kind: "request", message: message.into(), ..Failure::default() };
+        Self { status, failure: failure.into(), source: None }
     }
 
     pub fn invalid(message: impl Into<String>) -> Self {
-        Self { kind: "input", ..Self::new(StatusCode::UNPROCESSABLE_ENTITY, message) }
+        let mut problem = Self::new(StatusCode::UNPROCESSABLE_ENTITY, message);
+        problem.failure.kind = "input";
+        problem
+    }
+
+    /// To the routes that run and restore, the wrong state is a fault of the request, and no exception.
+    pub fn of_a_route(problem: impl Into<Self>) -> Self {
+        let problem = problem.into();
+        if problem.source.as_deref().is_some_and(is_too_soon) {
+            Self::conflict(problem.failure.message)
+        } else {
+            problem
+        }
+    }
+
+    /// For the command line.
+    pub fn into_error(self) -> Error {
+        self.source.map_or_else(|| Diagnostic::error(self.failure.message).into(), |error| *error)
     }
 
     pub fn conflict(message: impl Into<String>) -> Self {
@@ -50,17 +69,15 @@ impl Problem {
 
 impl<E: Into<Error>> From<E> for Problem {
     fn from(error: E) -> Self {
-        match error.into() {
-            Error::Exception(exception) => {
-                let message = exception.message();
-                let too_soon = exception.is(ExceptionKind::InvalidSimulatorState);
-                let plain = if too_soon { Self::conflict(message) } else { Self::invalid(message) };
-                Self { kind: "exception", exception: Some(exception.name().to_owned()), ..plain }
-            }
-            fault @ Error::Fault(_) => Self { kind: "fault", ..Self::conflict(fault.to_string()) },
-            other => Self::invalid(other.to_string()),
-        }
+        let error = error.into();
+        let is_conflict = is_too_soon(&error) || matches!(error, Error::Fault(_));
+        let status = if is_conflict { StatusCode::CONFLICT } else { StatusCode::UNPROCESSABLE_ENTITY };
+        Self { status, failure: Failure::from(&error).into(), source: Some(error.into()) }
     }
+}
+
+fn is_too_soon(error: &Error) -> bool {
+    matches!(error, Error::Exception(exception) if exception.is(ExceptionKind::InvalidSimulatorState))
 }
 
 impl IntoResponse for Problem {

@@ -2,6 +2,7 @@
 
 mod events;
 mod scenarios;
+mod session;
 mod simulations;
 mod values;
 
@@ -50,11 +51,13 @@ pub fn router(service: Arc<Service>, token: Option<&str>) -> Router {
         .route("/v1/simulations/{id}/invoke", post(values::invoke))
         .route("/v1/simulations/{id}/recording", get(events::recording))
         .route("/v1/simulations/{id}/events", get(events::stream))
+        .route("/v1/simulations/{id}/session", post(session::request))
+        .route("/v1/simulations/{id}/messages", get(session::messages))
         .fallback(async || Problem::new(StatusCode::NOT_FOUND, UNKNOWN))
         .layer(DefaultBodyLimit::max(JSON_BYTES))
         .layer(middleware::map_request_with_state(service.limits.idle_time, connections::bound_stalls))
         .layer(middleware::from_fn_with_state(token.map(access::digest), access::guard));
-    let health = get(([access::CLOSE], Json(json!({ "status": "ok" }))));
+    let health = get(Json(json!({ "status": "ok" }))).layer(middleware::map_response(access::close));
     guarded.route("/health", health).layer(middleware::map_response(problem::uniform)).with_state(service)
 }
 

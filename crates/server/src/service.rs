@@ -3,15 +3,16 @@
 use std::{
     collections::BTreeMap,
     sync::{Arc, Mutex},
+    time::Duration,
 };
 
 use serde::Serialize;
-use smpw::{Opener, PackageSettings, Scenario, bundle::Trust, internal::Renderer};
+use smpw::{Diagnostics, Opener, PackageSettings, Renderer, Scenario, bundle::Trust};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use crate::{
     Limits,
-    actor::{self, Handle},
+    actor::{self, Handle, Terms},
     feed::{Status, lock},
     new_token,
     problem::{Answer, Problem},
@@ -22,12 +23,15 @@ const UPLOADS: usize = 2;
 
 #[derive(Clone, Serialize)]
 pub struct Upload {
-    id: String,
+    pub id: String,
     title: String,
     packages: Vec<String>,
     warnings: Vec<String>,
     #[serde(skip)]
     scenario: Scenario,
+    /// The real time of one run.
+    #[serde(skip)]
+    run_time: Option<Duration>,
 }
 
 pub struct Service {
@@ -87,12 +91,18 @@ impl Service {
             smpw::with_large_stack(|| opener.open_bytes(files))
         };
         let scenario = tokio::task::spawn_blocking(open).await.map_err(Problem::internal)??;
+        self.keep(scenario, Some(self.limits.run_time))
+    }
+
+    /// Keeps a scenario under a new id.
+    pub fn keep(&self, scenario: Scenario, run_time: Option<Duration>) -> Answer<Upload> {
         let upload = Upload {
             id: new_token().map_err(Problem::internal)?,
             title: scenario.title().to_owned(),
             packages: scenario.packages().iter().map(|package| package.file().to_owned()).collect(),
             warnings: scenario.warnings().iter().map(|warning| Renderer::PLAIN.finding(warning)).collect(),
             scenario,
+            run_time,
         };
         let mut scenarios = lock(&self.scenarios);
         self.room_among(scenarios.len())?;
@@ -105,7 +115,11 @@ impl Service {
     }
 
     pub fn scenario(&self, id: &str) -> Answer<Scenario> {
-        lock(&self.scenarios).get(id).map(|upload| upload.scenario.clone()).ok_or_else(|| Problem::missing("scenario"))
+        self.upload(id).map(|upload| upload.scenario)
+    }
+
+    fn upload(&self, id: &str) -> Answer<Upload> {
+        lock(&self.scenarios).get(id).cloned().ok_or_else(|| Problem::missing("scenario"))
     }
 
     pub fn remove_scenario(&self, id: &str) -> Answer<()> {
@@ -116,18 +130,22 @@ impl Service {
         lock(&self.scenarios).remove(id).map(drop).ok_or_else(|| Problem::missing("scenario"))
     }
 
-    pub async fn add_simulation(&self, scenario: String) -> Answer<Status> {
-        let (source, most) = (self.scenario(&scenario)?, self.limits.simulations);
+    /// Makes a simulation, and gives its status and its warnings.
+    pub async fn add_simulation(&self, scenario: String) -> Answer<(Status, Diagnostics)> {
+        let Upload { title, scenario: source, run_time, .. } = self.upload(&scenario)?;
+        let most = self.limits.simulations;
         let full = |_| Problem::limit(format!("the limit of {most} simulations is reached; delete one"));
         let place = self.places.clone().try_acquire_owned().map_err(full)?;
-        let status = Status { id: new_token().map_err(Problem::internal)?, scenario, ..Status::default() };
-        let handle = Handle::start(source, status, place, &self.limits).await?;
-        let (status, mut simulations) = (handle.status(), lock(&self.simulations));
+        let status = Status { id: new_token().map_err(Problem::internal)?, scenario, title, ..Status::default() };
+        let terms = Terms { patience: 2 * self.limits.call_time + Duration::from_secs(5), run_time };
+        let (handle, warnings) = Handle::start(source, status, place, terms).await?;
+        let status = handle.status();
+        let mut simulations = lock(&self.simulations);
         if self.places.is_closed() {
             return Err(Problem::conflict("the service is shutting down"));
         }
         simulations.insert(status.id.clone(), Arc::new(handle));
-        Ok(status)
+        Ok((status, warnings))
     }
 
     pub fn statuses(&self) -> Vec<Status> {

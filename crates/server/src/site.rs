@@ -55,7 +55,13 @@ async fn answer(State(files): State<Arc<Files>>, uri: Uri, headers: HeaderMap) -
     }
     let path = uri.path().strip_prefix('/').filter(|path| !path.is_empty()).unwrap_or("index.html");
     let Some(bytes) = files.get(path) else { return (StatusCode::NOT_FOUND, "there is no such file").into_response() };
-    let kind = match path.rsplit('.').next().unwrap_or_default() {
+    // The next scenario on this port has files of the same names.
+    let headers = [(header::CONTENT_TYPE, content_type(path)), (header::CACHE_CONTROL, "no-store")];
+    (headers, [(header::X_CONTENT_TYPE_OPTIONS, "nosniff")], bytes.clone()).into_response()
+}
+
+pub(crate) fn content_type(path: &str) -> &'static str {
+    match path.rsplit('.').next().unwrap_or_default() {
         "html" => "text/html; charset=utf-8",
         "js" => "text/javascript",
         "css" => "text/css",
@@ -64,8 +70,5 @@ async fn answer(State(files): State<Arc<Files>>, uri: Uri, headers: HeaderMap) -
         "txt" => "text/plain; charset=utf-8",
         "wasm" => "application/wasm",
         _ => "application/octet-stream",
-    };
-    // The next scenario on this port has files of the same names.
-    let headers = [(header::CONTENT_TYPE, kind), (header::CACHE_CONTROL, "no-store")];
-    (headers, [(header::X_CONTENT_TYPE_OPTIONS, "nosniff")], bytes.clone()).into_response()
+    }
 }

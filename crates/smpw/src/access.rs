@@ -4,10 +4,12 @@ use smpw_kernel::{Simulator, Value};
 use smpw_smdl::Diagnostic;
 use smpw_types::{
     AnySimple, Direction, Duration, ExceptionKind, ObjectId, ObjectKind, PrimitiveKind, TypeDefinition, TypeId,
+    printable,
 };
 
 use crate::{
     Column, Error, Result, Simulation,
+    plan::labelled,
     simulation::{MAX_COLUMNS, leaf_count},
 };
 
@@ -20,10 +22,30 @@ impl Simulation {
     /// Sets a field, a failure or a property. A value outside the type's range is refused.
     ///
     /// Numbers are converted, and are seconds to a duration. Unless the type is text, text is read as `smpw run --set`
-    /// reads it.
+    /// reads it. Setting a field that a link writes to logs a warning.
     pub fn set(&self, path: &str, value: impl Into<Value>) -> Result<()> {
-        let object = self.find(path)?;
-        Ok(self.simulator().set(object, self.fitted(object, value.into())?)?)
+        self.set_all([(path, value.into())])
+    }
+
+    /// Sets several in order, as [`set`](Self::set) does. If a path or a value is wrong, none is set.
+    pub fn set_all(&self, values: impl IntoIterator<Item = (impl AsRef<str>, Value)>) -> Result<()> {
+        let simulator = self.simulator();
+        let mut fitted = Vec::new();
+        for (path, value) in values {
+            let object = self.find(path.as_ref())?;
+            fitted.push((object, self.fitted(object, value)?));
+        }
+        // A single value is checked in being set, with a message that names its path.
+        if fitted.len() > 1 {
+            for (object, value) in &fitted {
+                simulator.check_value(simulator.type_of(*object)?, value)?;
+            }
+        }
+        for (object, value) in fitted {
+            simulator.set(object, value)?;
+            self.warn_if_overwritten(object)?;
+        }
+        Ok(())
     }
 
     /// The values that the patterns [`select`](Self::select), by absolute path. One in quarantine has none.
@@ -44,9 +66,22 @@ impl Simulation {
         Ok(values)
     }
 
+    /// The lines `PATH = VALUE` that `smpw run --print` writes for these paths.
+    pub fn print(&self, paths: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Vec<String>> {
+        let simulator = self.simulator();
+        let mut lines = Vec::new();
+        for path in paths {
+            for (path, object) in labelled(self, path.as_ref())? {
+                let value = (!simulator.is_quarantined(object)?).then(|| simulator.get(object)).transpose()?;
+                let value = value.map_or_else(|| "(unavailable)".to_owned(), |value| value.to_string());
+                lines.push(format!("{} = {value}", printable(&path)));
+            }
+        }
+        Ok(lines)
+    }
+
     /// A value as [`set`](Self::set) takes it for an object's type, at any depth.
-    #[doc(hidden)]
-    pub fn fitted(&self, object: ObjectId, value: Value) -> Result<Value> {
+    fn fitted(&self, object: ObjectId, value: Value) -> Result<Value> {
         fit(self.simulator(), self.simulator().type_of(object)?, value)
     }
 
@@ -81,8 +116,7 @@ impl Simulation {
         self.invoke_named(path, arguments.into_iter().collect(), Vec::new())
     }
 
-    /// The same with arguments by position and then by name.
-    #[doc(hidden)]
+    /// Invokes as [`invoke`](Self::invoke) does, with arguments by position and then by name.
     pub fn invoke_named(
         &self,
         path: &str,

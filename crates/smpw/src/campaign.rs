@@ -16,7 +16,7 @@ use std::{
     sync::Arc,
 };
 
-use smpw_smdl::{Diagnostic, Diagnostics};
+use smpw_smdl::{Diagnostic, Diagnostics, Text};
 use smpw_types::Duration;
 
 pub use self::{
@@ -30,11 +30,11 @@ use self::{
     sweep::Terms,
 };
 use crate::{
-    Assignment, Column, Error, Plan, Result, Scenario, Simulation, Start,
+    Assignment, Column, Error, Plan, Result, Scenario, Session, Simulation, Start,
     error::{note, warnings_only},
     job::Job,
     output::is_same_file,
-    start::assign,
+    start::{assign, overwritten},
 };
 
 /// The most columns of a campaign's table.
@@ -56,7 +56,9 @@ impl Campaign {
     /// Checks every path and every listed value against one simulation. The error names all that are wrong.
     pub fn new(scenario: &Scenario, sweep: Sweep) -> Result<Self> {
         let (terms, warnings) = sweep.settle(scenario.plan())?;
-        Ok(Self { warnings, ..Self::on_terms(scenario, terms)? })
+        let mut campaign = Self::on_terms(scenario, terms)?;
+        campaign.warnings.extend(warnings);
+        Ok(campaign)
     }
 
     fn on_terms(scenario: &Scenario, mut terms: Terms) -> Result<Self> {
@@ -67,7 +69,9 @@ impl Campaign {
         if terms.every.is_some_and(|every| every <= Duration::ZERO) {
             return Err(Diagnostic::error("the time between samples must be above 0").into());
         }
-        let specimen = scenario.started(&Start { set: Vec::new(), ..terms.start() })?;
+        let mut specimen = scenario.empty();
+        scenario.connect(&mut specimen, terms.start().early())?;
+        Start { set: Vec::new(), ..terms.start() }.apply(&mut specimen)?;
         for Assignment { path, value } in terms.set.iter_mut().filter(|it| it.value.parse::<f64>().is_ok()) {
             if let Ok(input) = Input::new(path, &specimen) {
                 *value = input.spelt(value);
@@ -90,11 +94,14 @@ impl Campaign {
             let message = format!("the table would have {} columns, and the limit is {MAX_COLUMNS}", columns.len());
             return Err(Diagnostic::error(message).into());
         }
+        let mut warnings = specimen.warnings().clone();
+        warnings.extend(terms.start().warnings(&specimen));
+        warnings.extend(overwritten(&specimen, inputs.iter().map(|input| &input.path)));
         let (scenario, columns) = (scenario.clone(), columns.into());
-        Ok(Self { scenario, terms, design, inputs, outputs, columns, warnings: Diagnostics::new() })
+        Ok(Self { scenario, terms, design, inputs, outputs, columns, warnings })
     }
 
-    /// What reading its file of cases found amiss.
+    /// What is amiss in its documents, its values and its file of cases.
     pub fn warnings(&self) -> &Diagnostics {
         &self.warnings
     }
@@ -113,6 +120,11 @@ impl Campaign {
     /// The simulation of a case, just before its run.
     pub fn simulation(&self, case: u64) -> Result<Simulation> {
         self.scenario.started(&self.start(case)?)
+    }
+
+    /// A session of that simulation.
+    pub fn session(&self, case: u64) -> Result<Session> {
+        Session::starting_at(&self.scenario, self.start(case)?)
     }
 
     /// The run of a case that records what the scenario does, to these files.
@@ -134,8 +146,14 @@ impl Campaign {
     }
 
     fn start(&self, case: u64) -> Result<Start> {
-        let values = self.inputs.iter().zip(self.design.values(case, &self.inputs)?);
-        let own = values.filter_map(|(input, value)| Some(Assignment { path: input.path.clone(), value: value? }));
-        Ok(self.terms.start().overlaid(Start { restore: None, set: own.collect() }))
+        Ok(self.start_with(&self.design.values(case, &self.inputs)?))
+    }
+
+    /// Where the case starts that has these values for the inputs.
+    fn start_with(&self, values: &[Option<Text>]) -> Start {
+        let values = self.inputs.iter().zip(values);
+        let own =
+            values.filter_map(|(input, value)| Some(Assignment { path: input.path.clone(), value: value.clone()? }));
+        self.terms.start().overlaid(Start { restore: None, set: own.collect() })
     }
 }

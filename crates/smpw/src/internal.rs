@@ -18,10 +18,9 @@ pub use crate::{
     output::{is_same_file, write_atomically},
     plan::{Plan, labelled},
     render::Renderer,
-    run::driver::{Condition, Driver, after_instants},
     scenario::{
         Content, Package, Snapshot,
-        package::{FAULT_POLICIES, ISOLATIONS},
+        package::{FAULT_POLICIES, ISOLATIONS, chosen},
     },
     simulation::{leaf_count, read_breakpoint},
     start::{Assignment, Restore, Start},

@@ -190,11 +190,7 @@ impl Inventory {
             });
         }
         for link in simulator.links() {
-            let kind = match link {
-                Link::Field { .. } => "field",
-                Link::Event { .. } => "event",
-                _ => "interface",
-            };
+            let kind = link_kind(link);
             let (from, to) = link.ends();
             inventory.links.push(LinkEntry { kind, from: simulator.path(from)?, to: simulator.path(to)? });
         }
@@ -207,6 +203,14 @@ impl Inventory {
             });
         }
         Ok(inventory)
+    }
+}
+
+pub(crate) fn link_kind(link: Link) -> &'static str {
+    match link {
+        Link::Field { .. } => "field",
+        Link::Event { .. } => "event",
+        _ => "interface",
     }
 }
 

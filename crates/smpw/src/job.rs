@@ -1,27 +1,37 @@
 //! One run of a scenario with all its files, as `smpw run` does it.
 
-use std::path::{Path, PathBuf};
+use std::{
+    path::{Path, PathBuf},
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+};
 
 use smpw_kernel::{Fault, Value};
 use smpw_smdl::Diagnostic;
-use smpw_types::{Duration, ExceptionKind, ObjectId, printable};
+use smpw_types::{Duration, ExceptionKind, ObjectId, SimulatorState, printable};
 
 use crate::{
-    Csv, Ending, Error, Parquet, Plan, Plot, Progress, Recorder, Result, Run, Scenario, Simulation, Trace,
+    Csv, Ending, Error, Parquet, Plan, Plot, Progress, Recorder, Result, RunOrder, Scenario, Session, Simulation,
+    Trace,
     output::{AtomicFile, is_same_file},
     plan::{Resolved, has_extension},
     run::with_time,
+    session::Subscription,
     start::Restore,
 };
 
 /// A simulation that is ready to do what a [`Plan`] says.
 #[derive(Debug)]
 pub struct Job {
-    simulation: Simulation,
+    session: Session,
     plan: Plan,
     print: Vec<(String, ObjectId)>,
-    recorder: Option<Recorder<'static>>,
+    recording: Option<Subscription>,
     trace: Option<Trace>,
+    /// Set once the reader of standard output has left, if the run has no other output.
+    is_unread: Arc<AtomicBool>,
 }
 
 /// What came of a [`Job`].
@@ -42,6 +52,8 @@ pub struct Report {
     pub faults: Vec<Fault>,
     /// Why a quarantine has kept the last breakpoint from being stored.
     pub unstored: Option<String>,
+    /// Whether the run was interrupted because nobody read its only output any longer.
+    pub is_unread: bool,
 }
 
 impl Job {
@@ -57,39 +69,65 @@ impl Job {
         }
         let mut resolved = prepared?;
         let print = std::mem::take(&mut resolved.print);
-        let recorder = recorder(&simulation, plan, resolved, scenario.title())?;
-        Ok(Self { simulation, plan: plan.clone(), print, recorder, trace })
+        let session = Session::of(scenario, simulation);
+        let mut job = Self { session, plan: plan.clone(), print, recording: None, trace, is_unread: Arc::default() };
+        if !resolved.record.is_empty() {
+            let recorder = job.recorder(resolved)?;
+            job.recording = Some(job.session.add_recorder(recorder)?);
+        }
+        Ok(job)
     }
 
     /// The simulation, for its warnings and its interrupt.
     pub fn simulation(&self) -> &Simulation {
-        &self.simulation
+        self.session.simulation()
     }
 
     /// Runs, stores, reads the values to print and exits. Whatever goes wrong, what was recorded is kept.
     pub fn run(mut self, progress: impl FnMut(Progress)) -> Result<Report> {
         let Plan { duration, speed, store, store_every, .. } = &self.plan;
-        let mut run = Run::new().duration(*duration).speed(*speed).record(self.recorder.as_mut()).progress(progress);
+        let mut order = RunOrder::new().duration(*duration).speed(*speed);
         if let Some((period, file)) = store_every.zip(store.as_ref()) {
-            run = run.store_every(period, file);
+            order = order.store_every(period, file);
         }
-        let ending = self.simulation.run_unless_ended(run);
-        let rows = self.recorder.as_ref().map_or(0, Recorder::rows);
-        let recorded = self.recorder.take().map_or(Ok(()), Recorder::finish);
-        let report = ending.and_then(|ending| self.conclude(ending, rows));
-        let exited = self.simulation.exit();
+        let ending = self.simulation().ended().map_or_else(|| self.session.run_reporting(order, progress), Ok);
+        let rows = self.recording.map_or(Ok(0), |recording| self.session.unsubscribe(recording));
+        let report = match (ending, rows) {
+            (Ok(ending), Ok(rows)) => self.conclude(ending, rows),
+            (Err(error), _) | (_, Err(error)) => Err(self.salvage(error)),
+        };
+        let exited = self.session.exit();
         let traced = self.trace.map_or(Ok(()), Trace::finish);
-        report.and_then(|report| recorded.and(exited).and(traced).map(|()| report))
+        report.and_then(|report| exited.and(traced).map(|()| report))
+    }
+
+    /// After an output has failed, as on a full disk, the breakpoint may well have room elsewhere.
+    fn salvage(&self, error: Error) -> Error {
+        let simulation = self.simulation();
+        let is_sound = matches!(error, Error::Input(_)) && simulation.simulator().state() == SimulatorState::Standby;
+        if let Some(file) = self.plan.store.as_ref().filter(|_| is_sound) {
+            let file = with_time(file, simulation.time());
+            match simulation.store_file(&file) {
+                Ok(()) => {
+                    tracing::warn!("the run has ended at {}, and is stored in {}", simulation.time(), file.display())
+                }
+                Err(_) => tracing::warn!("the run has ended at {}, and cannot be stored", simulation.time()),
+            }
+        }
+        error
     }
 
     fn conclude(&self, ending: Ending, rows: u64) -> Result<Report> {
-        let (simulator, time, plan) = (self.simulation.simulator(), self.simulation.time(), &self.plan);
+        let simulation = self.simulation();
+        let simulator = simulation.simulator();
+        let time = simulation.time();
+        let plan = &self.plan;
         let mut files: Vec<_> = [&plan.out, &plan.plot, &plan.trace].into_iter().flatten().cloned().collect();
         files.retain(|file| file != Path::new("-"));
         let mut unstored = None;
         if let Some(file) = plan.store.as_ref().filter(|_| ending != Ending::Aborted) {
             let file = with_time(file, time);
-            unstored = self.simulation.store_unless_quarantined(&file)?;
+            unstored = simulation.store_unless_quarantined(&file)?;
             files.extend(unstored.is_none().then_some(file));
         }
         let mut values = Vec::new();
@@ -100,7 +138,57 @@ impl Job {
             };
             values.push((path.clone(), value));
         }
-        Ok(Report { ending, time, values, rows, files, faults: simulator.faults(), unstored })
+        let is_unread = ending == Ending::Interrupted && self.is_unread.load(Ordering::Relaxed);
+        Ok(Report { ending, time, values, rows, files, faults: simulator.faults(), unstored, is_unread })
+    }
+
+    fn recorder(&mut self, paths: Resolved) -> Result<Recorder<'static>> {
+        let recorded = self.plan.start.restore.is_some().then(|| self.session.skip_restored_rows());
+        let plan = &self.plan;
+        let mut recorder = Recorder::new(paths.record, plan.every);
+        if let Some(file) = &plan.plot {
+            let shown = |column: &crate::Column| paths.plot.is_empty() || paths.plot.contains(&column.field);
+            recorder.add(Plot::create(file, self.session.scenario().title(), recorder.columns(), shown)?);
+        }
+        match plan.out.as_deref().filter(|file| *file != Path::new("-")) {
+            None if plan.plot.is_some() && plan.out.is_none() => {}
+            None => recorder.add(Csv::to_stdout(recorder.columns(), self.when_unread())),
+            Some(file) => {
+                let is_parquet = has_extension(file, &["parquet"]);
+                if let Some(recorded) = recorded.filter(|_| file.is_file()) {
+                    if !is_parquet && let Some(csv) = Csv::resume(file, recorder.columns(), recorded, plan.every)? {
+                        recorder.add(csv);
+                        return Ok(recorder);
+                    }
+                    set_aside(
+                        file,
+                        if is_parquet { "it is Parquet" } else { "it is no recording of the same fields" },
+                    )?;
+                }
+                if is_parquet {
+                    recorder.add(Parquet::create(file, recorder.columns())?);
+                } else {
+                    recorder.add(Csv::create(file, recorder.columns())?);
+                }
+            }
+        }
+        if recorded.is_some() {
+            tracing::info!("the recording starts after {}, the time of the breakpoint", self.simulation().time());
+        }
+        Ok(recorder)
+    }
+
+    /// What to do when standard output has lost its reader: a run that writes files too goes on for their sake.
+    fn when_unread(&self) -> impl FnOnce() + Send + 'static {
+        let writes_files = self.plan.plot.is_some() || self.plan.store.is_some() || self.plan.trace.is_some();
+        let interrupt = self.simulation().interrupt().clone();
+        let is_unread = self.is_unread.clone();
+        move || {
+            if !writes_files {
+                is_unread.store(true, Ordering::Relaxed);
+                interrupt.raise();
+            }
+        }
     }
 }
 
@@ -111,10 +199,11 @@ pub(crate) fn check(scenario: &Scenario) -> impl Iterator<Item = Diagnostic> + u
 }
 
 fn prepare(scenario: &Scenario, simulation: &mut Simulation, plan: &Plan) -> Result<Resolved> {
-    scenario.populate(simulation)?;
-    simulation.simulator().connect()?;
+    scenario.connect(simulation, plan.start.early())?;
     plan.start.restore.iter().try_for_each(|restore| restore.apply(simulation))?;
     let resolved = plan.apply(simulation)?;
+    let warnings = plan.start.warnings(simulation);
+    simulation.warnings.extend(warnings);
     if let Some(file) = &plan.store {
         // A long run must not end in finding that its breakpoint cannot be written. No folder is made for this time.
         let timed = file.ancestors().filter(|part| with_time(part, Duration::ZERO) != *part).last();
@@ -142,41 +231,6 @@ fn check_files(scenario: &Scenario, plan: &Plan) -> Result<()> {
         }
     }
     Ok(())
-}
-
-fn recorder(simulation: &Simulation, plan: &Plan, paths: Resolved, title: &str) -> Result<Option<Recorder<'static>>> {
-    if paths.record.is_empty() {
-        return Ok(None);
-    }
-    let mut recorder = Recorder::new(paths.record, plan.every);
-    let recorded = plan.start.restore.is_some().then(|| recorder.skip_restored(simulation.simulator()));
-    if let Some(file) = &plan.plot {
-        let shown = |column: &crate::Column| paths.plot.is_empty() || paths.plot.contains(&column.field);
-        recorder.add(Plot::create(file, title, recorder.columns(), shown)?);
-    }
-    match plan.out.as_deref().filter(|file| *file != Path::new("-")) {
-        None if plan.plot.is_some() && plan.out.is_none() => {}
-        None => recorder.add(Csv::to_writer(std::io::stdout(), recorder.columns())),
-        Some(file) => {
-            let is_parquet = has_extension(file, &["parquet"]);
-            if let Some(recorded) = recorded.filter(|_| file.is_file()) {
-                if !is_parquet && let Some(csv) = Csv::resume(file, recorder.columns(), recorded, plan.every)? {
-                    recorder.add(csv);
-                    return Ok(Some(recorder));
-                }
-                set_aside(file, if is_parquet { "it is Parquet" } else { "it is no recording of the same fields" })?;
-            }
-            if is_parquet {
-                recorder.add(Parquet::create(file, recorder.columns())?);
-            } else {
-                recorder.add(Csv::create(file, recorder.columns())?);
-            }
-        }
-    }
-    if recorded.is_some() {
-        tracing::info!("the recording starts after {}, the time of the breakpoint", simulation.time());
-    }
-    Ok(Some(recorder))
 }
 
 /// Keeps the rows from before a breakpoint, which the restored run will not make again.

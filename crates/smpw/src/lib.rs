@@ -99,6 +99,7 @@
 //!
 //! # Going further
 //!
+//! - A [`Session`] keeps a run under way while it is asked and steered, as a console or a test bench needs.
 //! - [`Simulation::simulator`] gives the whole SMP interface: the tree of objects, types, links and the six services.
 //! - [`Opener`] confines packages, sets their limits, captures logs, and opens files that are held in memory.
 //! - [`bundle`] packs, signs and verifies what suppliers ship.
@@ -127,6 +128,7 @@ mod render;
 mod run;
 mod scenario;
 mod select;
+pub mod session;
 mod simulation;
 mod start;
 #[cfg(not(target_family = "wasm"))]
@@ -139,7 +141,7 @@ pub use smpw_kernel::{
     PathError, Policy, ScheduledEvent, Simulator, Value,
 };
 pub use smpw_sandbox::{Grant, Settings as SandboxSettings};
-pub use smpw_smdl::{Diagnostic, Diagnostics, Place, Severity, Source};
+pub use smpw_smdl::{Diagnostic, Diagnostics, Place, Severity, Source, Text};
 pub use smpw_types::{
     AccessKind, AnySimple, ComponentKind, ComponentState, DateTime, Direction, DocumentKind, Duration, EventId,
     Exception, ExceptionKind, FieldFlags, GlobalEvent, Literal, LogKind, Member, ObjectId, ObjectKind, Parameter,
@@ -147,9 +149,7 @@ pub use smpw_types::{
     printable,
 };
 
-use crate::internal::{
-    Assignment, BundleEntry, Inventory, PackageEntry, Plan, Renderer, Start, read_breakpoint, write_atomically,
-};
+use crate::internal::{BundleEntry, Inventory, PackageEntry, Plan, Start, read_breakpoint, write_atomically};
 #[cfg(not(target_family = "wasm"))]
 pub use crate::{
     campaign::{Campaign, CaseStatus, Results, Row, Sweep},
@@ -159,9 +159,12 @@ pub use crate::{
 pub use crate::{
     error::{Error, Result},
     record::{Column, Csv, Plot, Recorder, Sink, Table},
-    run::{Ending, Interrupt, Progress, Run},
+    render::Renderer,
+    run::{Ending, Interrupt, Progress, Run, RunOrder},
     scenario::{Opener, PackageSettings, Scenario},
+    session::Session,
     simulation::Simulation,
+    start::Assignment,
 };
 
 /// The bytes of a stack that has room for calls through as many sandboxes as the default limits allow.

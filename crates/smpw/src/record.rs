@@ -14,10 +14,7 @@ use smpw_types::{AnySimple, Duration, Literal, ObjectId, PrimitiveKind, TypeDefi
 pub use self::parquet::Parquet;
 pub(crate) use self::plot::draw_spread;
 pub use self::{csv::Csv, plot::Plot};
-use crate::{
-    Result,
-    run::{instant_is_over, multiple_from},
-};
+use crate::{Result, run::multiple_from};
 
 /// One simple field of a recording.
 #[derive(Clone, Debug)]
@@ -162,13 +159,9 @@ impl<'s> Recorder<'s> {
         self.sinks.push(Box::new(sink));
     }
 
-    /// Takes no row that the run which stored a breakpoint has taken, once that has been restored. That is the
-    /// breakpoint's own instant, unless the run was held in the middle of it. It gives the time of the last such row.
-    #[doc(hidden)]
-    pub fn skip_restored(&mut self, simulator: &Simulator) -> Duration {
-        let now = simulator.simulation_time();
-        self.done = if instant_is_over(simulator) { now } else { now - Duration::from_nanos(1) };
-        self.done
+    /// Takes no row up to and including this time.
+    pub(crate) fn skip_to(&mut self, time: Duration) {
+        self.done = self.done.max(time);
     }
 
     /// The number of rows so far.

@@ -1,7 +1,9 @@
-//! What a run does, and the loop that stores, reports and sleeps between its slices.
+//! What a run does, and the loop that tests, reports and sleeps between its slices.
 
 pub(crate) mod driver;
+mod order;
 mod pace;
+mod standby;
 
 use std::{
     path::{Path, PathBuf},
@@ -9,13 +11,15 @@ use std::{
 };
 
 use smpw_kernel::{HoldHandle, Simulator};
-use smpw_smdl::Diagnostic;
 use smpw_types::{Duration, SimulatorState};
 
-use self::driver::{Condition, Driver};
+use self::driver::Driver;
+pub use self::order::RunOrder;
+pub(crate) use self::{order::check_period, standby::time_to_next_work};
 use crate::{Recorder, Result, Simulation, lock};
 
-const NANOSECOND: Duration = Duration::from_nanos(1);
+/// Says whether a run is to end.
+type Condition<'a> = dyn FnMut(&Simulator) -> Result<bool> + 'a;
 
 /// Holds a run from another thread, after the events of its present instant.
 #[derive(Clone, Debug)]
@@ -39,9 +43,18 @@ impl Interrupt {
 
     /// Takes back an interrupt that has not ended a run.
     pub fn withdraw(&self) {
+        self.take();
+    }
+
+    fn is_raised(&self) -> bool {
+        *lock(&self.raised)
+    }
+
+    /// Withdraws it, and says whether it was raised.
+    fn take(&self) -> bool {
         let mut raised = lock(&self.raised);
-        *raised = false;
         self.hold.withdraw();
+        std::mem::take(&mut raised)
     }
 }
 
@@ -57,7 +70,7 @@ pub enum Ending {
     ConditionMet,
     /// An [`Interrupt`] was raised.
     Interrupted,
-    /// A model held the simulation.
+    /// A model held the simulation, and none ran it on from a Zulu event or an asynchronous emission.
     Held,
     /// A model ended the simulation with `Exit`.
     Exited,
@@ -96,10 +109,8 @@ pub struct Progress {
 #[derive(Default)]
 #[must_use]
 pub struct Run<'a, 's> {
-    duration: Option<Duration>,
-    speed: Option<f64>,
+    order: RunOrder,
     recorder: Option<&'a mut Recorder<'s>>,
-    stores: Option<(Duration, PathBuf)>,
     condition: Option<Box<Condition<'a>>>,
     progress: Option<Box<dyn FnMut(Progress) + 'a>>,
 }
@@ -112,12 +123,12 @@ impl<'a, 's> Run<'a, 's> {
 
     /// Runs every event up to and including now + `duration`.
     pub fn duration(self, duration: impl Into<Option<Duration>>) -> Self {
-        Self { duration: duration.into(), ..self }
+        Self { order: self.order.duration(duration), ..self }
     }
 
     /// Lets `speed` seconds of simulation time pass in each second of real time.
     pub fn speed(self, speed: impl Into<Option<f64>>) -> Self {
-        Self { speed: speed.into(), ..self }
+        Self { order: self.order.speed(speed), ..self }
     }
 
     /// Samples into a recorder. One recorder can span several runs.
@@ -128,12 +139,12 @@ impl<'a, 's> Run<'a, 's> {
     /// Stores a breakpoint at each multiple of `period` before the end. `{time}` in the name of the file stands for
     /// the simulation time in seconds; without it, each breakpoint replaces the one before.
     pub fn store_every(self, period: Duration, file: impl Into<PathBuf>) -> Self {
-        Self { stores: Some((period, file.into())), ..self }
+        Self { order: self.order.store_every(period, file), ..self }
     }
 
     /// Ends as soon as `condition` holds. It is tested at the start, and after each instant that has events.
     pub fn until(self, condition: impl FnMut(&Simulator) -> Result<bool> + 'a) -> Self {
-        Self { condition: Some(Box::new(condition)), ..self }
+        Self { order: self.order.pausing(true), condition: Some(Box::new(condition)), ..self }
     }
 
     /// Calls `report` about ten times a second.
@@ -141,69 +152,48 @@ impl<'a, 's> Run<'a, 's> {
         Self { progress: Some(Box::new(report)), ..self }
     }
 
-    /// Does what [`Simulation::run`] does, for a caller whose condition or progress report uses the simulation too.
-    #[doc(hidden)]
-    pub fn execute(mut self, simulation: &Simulation) -> Result<Ending> {
-        self.validate()?;
-        let mut driver = Driver::start(simulation, self.duration, self.speed, self.progress.is_some())?;
+    pub(crate) fn execute(mut self, simulation: &Simulation) -> Result<Ending> {
+        self.order.check()?;
+        check_period(self.recorder.as_ref().and_then(|recorder| recorder.period()))?;
+        if simulation.simulator().state() != SimulatorState::Standby {
+            return Err(simulation.not_in_standby("run"));
+        }
+        let mut driver = Driver::start(simulation, self.order.clone(), self.progress.is_some())?;
         Driver::finish(simulation, self.drive(simulation, &mut driver))
     }
 
-    /// Refuses a duration, a speed or a period that no run can have. A run does so too.
-    #[doc(hidden)]
-    pub fn validate(&self) -> Result<()> {
-        let periods = [self.stores.as_ref().map(|stores| stores.0), self.recorder.as_ref().and_then(|it| it.period())];
-        let cause = if self.duration.is_some_and(|duration| duration < Duration::ZERO) {
-            "the duration of a run cannot be negative"
-        } else if self.speed.is_some_and(|speed| speed <= 0.0 || !speed.is_finite()) {
-            "the speed of a run must be a number above 0"
-        } else if periods.into_iter().flatten().any(|period| period <= Duration::ZERO) {
-            "the time between samples, or between breakpoints, must be above 0"
-        } else {
-            return Ok(());
-        };
-        Err(Diagnostic::error(cause).into())
-    }
-
     fn drive(&mut self, simulation: &Simulation, driver: &mut Driver) -> Result<Ending> {
-        let period = self.stores.as_ref().map(|(period, _)| *period);
-        let store_after = |time: Duration| period.map(|period| multiple_from(time + NANOSECOND, period));
-        let mut store = store_after(simulation.time());
         loop {
-            let condition = self.condition.as_deref_mut().map(|holds| holds as _);
-            if let Some(ending) = driver.advance(simulation, self.recorder.as_mut_slice(), store, condition)? {
+            if let Some(ending) = driver.run_slice(simulation, self.recorder.as_mut_slice())? {
                 return Ok(ending);
             }
-            if store.is_some_and(|store| simulation.time() >= store) {
-                self.store(simulation)?;
-                store = store_after(simulation.time());
+            if let Some(holds) = &mut self.condition
+                && !driver.is_held()
+                && holds(simulation.simulator())?
+            {
+                return Ok(Ending::ConditionMet);
+            }
+            if let Some(ending) = driver.close_slice(simulation, self.recorder.as_mut_slice())? {
+                return Ok(ending);
             }
             if let Some(progress) = driver.tick() {
-                self.recorder.as_mut().map(|recorder| recorder.flush()).transpose()?;
-                self.progress.iter_mut().for_each(|report| report(progress));
+                if let Some(recorder) = &mut self.recorder {
+                    recorder.flush()?;
+                }
+                if let Some(report) = &mut self.progress {
+                    report(progress);
+                }
             }
-            driver.pause(simulation.simulator()).into_iter().for_each(std::thread::sleep);
-        }
-    }
-
-    fn store(&mut self, simulation: &Simulation) -> Result<()> {
-        let (simulator, Some((_, file))) = (simulation.simulator(), &self.stores) else { return Ok(()) };
-        simulator.hold(false)?;
-        if simulator.state() == SimulatorState::Standby {
-            // A run that is restored from this breakpoint must find every row up to it.
-            self.recorder.as_mut().map(|recorder| recorder.sync()).transpose()?;
-            if let Some(cause) = simulation.store_unless_quarantined(&with_time(file, simulation.time()))? {
-                tracing::warn!("the run goes on without periodic breakpoints: {}", smpw_types::printable(&cause));
-                self.stores = None;
+            if let Some(pause) = driver.pause(simulation.simulator()) {
+                std::thread::sleep(pause);
             }
         }
-        Ok(simulator.run()?)
     }
 }
 
 impl std::fmt::Debug for Run<'_, '_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Run").field("duration", &self.duration).field("speed", &self.speed).finish_non_exhaustive()
+        f.debug_struct("Run").field("order", &self.order).finish_non_exhaustive()
     }
 }
 

@@ -22,7 +22,10 @@ pub use self::{
     open::Opener,
     package::{Package, PackageSettings},
 };
-use crate::{BundleEntry, Plan, Result, Simulation, Start, clock::Instant, error::warnings_only, lock};
+use crate::{
+    Assignment, BundleEntry, Plan, Result, Simulation, Start, clock::Instant, error::warnings_only, lock,
+    start::assign_early,
+};
 
 type Log = Arc<dyn Fn(&LogRecord<'_>) + Send + Sync>;
 type Clock = Arc<dyn Fn() -> crate::DateTime + Send + Sync>;
@@ -80,16 +83,25 @@ impl Scenario {
     }
 
     pub(crate) fn started(&self, start: &Start) -> Result<Simulation> {
-        let mut simulation = self.build()?;
-        simulation.simulator().connect()?;
-        start.apply(&mut simulation).map(|()| simulation)
+        let mut simulation = self.empty();
+        self.connect(&mut simulation, start.early())?;
+        start.apply(&mut simulation)?;
+        let warnings = start.warnings(&simulation);
+        simulation.warnings.extend(warnings);
+        Ok(simulation)
+    }
+
+    /// Brings an empty simulation to Standby. Its models find the `early` values in their Configure.
+    pub(crate) fn connect(&self, simulation: &mut Simulation, early: &[Assignment]) -> Result<()> {
+        self.populate(simulation, early)?;
+        Ok(simulation.simulator().connect()?)
     }
 
     /// A new simulation with its models made and linked, but still in Building state. Its
     /// [`Simulator::connect`] brings it to Standby, without the `restore` and the `set` of `smpw.toml`.
     pub fn build(&self) -> Result<Simulation> {
         let mut simulation = self.empty();
-        self.populate(&mut simulation)?;
+        self.populate(&mut simulation, &[])?;
         Ok(simulation)
     }
 
@@ -112,7 +124,7 @@ impl Scenario {
     }
 
     /// Loads the packages and then the documents into a simulation that is in Building state.
-    pub(crate) fn populate(&self, simulation: &mut Simulation) -> Result<()> {
+    pub(crate) fn populate(&self, simulation: &mut Simulation, early: &[Assignment]) -> Result<()> {
         let Shared { sources, documents: names, parsed, packages, .. } = &*self.0;
         simulation.simulator().load_packages(packages.iter().map(Package::loadable))?;
         let spare = lock(parsed).pop();
@@ -123,7 +135,8 @@ impl Scenario {
             documents.take_diagnostics();
             documents
         });
-        let mut loader = Loader::new(simulation.simulator(), sources, &mut documents);
+        let set_early = || assign_early(simulation, early);
+        let mut loader = Loader::new(simulation.simulator(), sources, &mut documents).before_configure(&set_early);
         let built = loader.build(names);
         let found = loader.take_diagnostics();
         drop(loader);

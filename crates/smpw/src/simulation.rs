@@ -1,10 +1,13 @@
 //! One simulation, addressed by paths.
 
-use std::{collections::HashSet, path::Path};
+use std::{cell::RefCell, collections::HashSet, path::Path};
 
 use smpw_kernel::Simulator;
+use smpw_loader::Feeders;
 use smpw_smdl::{Diagnostic, Diagnostics};
-use smpw_types::{Duration, ExceptionKind, Member, ObjectId, ObjectKind, SimulatorState, TypeDefinition, TypeId};
+use smpw_types::{
+    Duration, ExceptionKind, LogKind, Member, ObjectId, ObjectKind, SimulatorState, TypeDefinition, TypeId,
+};
 
 use crate::{
     Column, Ending, Error, Interrupt, Result, Run, scenario::files::read_at_most, select::select, write_atomically,
@@ -32,11 +35,21 @@ pub struct Simulation {
     simulator: Simulator,
     interrupt: Interrupt,
     pub(crate) warnings: Diagnostics,
+    /// Made when a value is set, and dropped when models may have changed their links.
+    feeders: RefCell<Option<Feeders>>,
+    /// The fields that have been set, so that each is warned of once at most.
+    once_set: RefCell<HashSet<ObjectId>>,
 }
 
 impl Simulation {
     pub(crate) fn new(simulator: Simulator) -> Self {
-        Self { interrupt: Interrupt::new(simulator.hold_handle()), simulator, warnings: Diagnostics::new() }
+        Self {
+            interrupt: Interrupt::new(simulator.hold_handle()),
+            simulator,
+            warnings: Diagnostics::new(),
+            feeders: RefCell::default(),
+            once_set: RefCell::default(),
+        }
     }
 
     /// The whole SMP interface.
@@ -44,7 +57,7 @@ impl Simulation {
         &self.simulator
     }
 
-    /// What loading its documents found amiss.
+    /// What loading its documents and setting its first values found amiss.
     pub fn warnings(&self) -> &Diagnostics {
         &self.warnings
     }
@@ -93,17 +106,22 @@ impl Simulation {
         self.run(Run::new().duration(duration))
     }
 
-    /// Runs from Standby, and holds.
+    /// Runs from Standby, and holds. If a model holds the simulation, the run waits while a Zulu event may run it on.
     pub fn run(&mut self, run: Run<'_, '_>) -> Result<Ending> {
         run.execute(self)
     }
 
-    /// The same, but that a model may have ended the simulation while it was being set up.
+    /// Runs as [`run`](Self::run) does, unless a model has ended the simulation while it was being set up.
     pub(crate) fn run_unless_ended(&mut self, run: Run<'_, '_>) -> Result<Ending> {
+        self.ended().map_or_else(|| self.run(run), Ok)
+    }
+
+    /// How a model has ended the simulation, if one has.
+    pub(crate) fn ended(&self) -> Option<Ending> {
         match self.simulator.state() {
-            SimulatorState::Exiting => Ok(Ending::Exited),
-            SimulatorState::Aborting => Ok(Ending::Aborted),
-            _ => self.run(run),
+            SimulatorState::Exiting => Some(Ending::Exited),
+            SimulatorState::Aborting => Some(Ending::Aborted),
+            _ => None,
         }
     }
 
@@ -151,12 +169,36 @@ impl Simulation {
     }
 
     fn restore_as(&self, name: &str, breakpoint: &[u8]) -> Result<()> {
+        self.links_may_change();
         if self.simulator.restore(name, breakpoint)? { Ok(()) } else { Err(self.not_in_standby("restored")) }
     }
 
     /// Disconnects the models and finalises the packages. Values can still be read.
     pub fn exit(&mut self) -> Result<()> {
         Ok(self.simulator.exit()?)
+    }
+
+    /// Says so if a link writes to the field.
+    pub(crate) fn overwriting(&self, field: ObjectId) -> Option<String> {
+        let simulator = &self.simulator;
+        let mut feeders = self.feeders.borrow_mut();
+        let output = feeders.get_or_insert_with(|| Feeders::of_all(simulator)).of(simulator, field)?;
+        let output = simulator.path(output).ok()?;
+        Some(format!("`{output}` overwrites the value of `{}`, through a link", simulator.path(field).ok()?))
+    }
+
+    /// Logs a warning the first time that a field is set which a link writes to.
+    pub(crate) fn warn_if_overwritten(&self, field: ObjectId) -> Result<()> {
+        let is_new = self.once_set.borrow_mut().insert(field);
+        if is_new && let Some(warning) = self.overwriting(field) {
+            let warning = format!("{warning}; force the field to keep a value");
+            self.simulator.log(ObjectId::SIMULATOR, &warning, LogKind::WARNING)?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn links_may_change(&self) {
+        self.feeders.take();
     }
 
     pub(crate) fn not_in_standby(&self, done: &str) -> Error {

@@ -1,12 +1,16 @@
 //! Where a run starts: at a breakpoint, if there is one, and then with some values set.
+//!
+//! Without a breakpoint, fields are set twice: before Configure, for the models that read a parameter only once, and
+//! again after Connect, for those that give a field its first value themselves.
 
 use std::{
     path::{Path, PathBuf},
     sync::Arc,
 };
 
-use smpw_smdl::{Diagnostics, Text};
-use smpw_types::ObjectId;
+use smpw_kernel::Simulator;
+use smpw_smdl::{Diagnostic, Diagnostics, Text};
+use smpw_types::{ComponentState, ObjectId, ObjectKind};
 
 use crate::{
     Error, Result, Simulation,
@@ -79,10 +83,52 @@ impl Start {
         Self { restore: self.restore, set: [self.set, given.set].concat() }
     }
 
+    /// The values that models are to find in their Configure. After a restore they would be gone.
+    pub(crate) fn early(&self) -> &[Assignment] {
+        if self.restore.is_some() { &[] } else { &self.set }
+    }
+
+    /// Restores a simulation that has been connected, and sets the values.
     pub(crate) fn apply(&self, simulation: &mut Simulation) -> Result<()> {
         self.restore.iter().try_for_each(|restore| restore.apply(simulation))?;
         assign(simulation, &self.set)
     }
+
+    /// Warns of the values that links will overwrite.
+    pub(crate) fn warnings(&self, simulation: &Simulation) -> Vec<Diagnostic> {
+        overwritten(simulation, self.set.iter().map(|assignment| &assignment.path))
+    }
+}
+
+/// Sets the fields of the components that are about to be configured. Properties and failures run a model's code, so
+/// they wait for [`assign`], which also reports what is wrong.
+pub(crate) fn assign_early(simulation: &Simulation, assignments: &[Assignment]) -> smpw_kernel::Result<()> {
+    for assignment in assignments {
+        for object in targets(simulation, &assignment.path).unwrap_or_default() {
+            if is_field_before_configure(simulation.simulator(), object)
+                && let Err(Error::Fault(fault)) = set(simulation, object, assignment)
+            {
+                return Err(smpw_kernel::Error::Fault(fault));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn is_field_before_configure(simulator: &Simulator, object: ObjectId) -> bool {
+    let mut lineage = std::iter::successors(Some(object), |at| simulator.parent(*at).ok().flatten());
+    simulator.kind(object).is_ok_and(|kind| kind == ObjectKind::Field)
+        && lineage.find_map(|at| simulator.component_state(at).ok()) == Some(ComponentState::Publishing)
+}
+
+/// A warning for each path that selects an input of a link.
+pub(crate) fn overwritten<'a>(simulation: &Simulation, paths: impl IntoIterator<Item = &'a Text>) -> Vec<Diagnostic> {
+    let warn = |path: &Text| {
+        let objects = targets(simulation, path).ok()?;
+        let warning = objects.into_iter().find_map(|object| simulation.overwriting(object))?;
+        Some(path.warning(warning).with_help("set what that output follows from, or remove the link"))
+    };
+    paths.into_iter().filter_map(warn).collect()
 }
 
 /// Sets values in order. The error names all that are wrong.

@@ -2,21 +2,18 @@
 //! posts. One module holds one simulation. For any other target this crate is empty.
 #![cfg(target_family = "wasm")]
 
-mod explorer;
-mod json;
+mod loading;
 mod page;
-mod request;
-mod sampling;
-mod session;
+mod worker;
 
 use std::cell::RefCell;
 
-use crate::session::Session;
+use crate::worker::Worker;
 
 thread_local! {
     /// The parts of the next request: its JSON, and then its files.
     static PARTS: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
-    static SESSION: RefCell<Option<Session>> = const { RefCell::new(None) };
+    static WORKER: RefCell<Worker> = RefCell::default();
 }
 
 /// Makes room for a part of the next request. Null if there is none.
@@ -39,12 +36,13 @@ extern "C" fn request(number: u32) {
     page::install();
     let mut parts = PARTS.take().into_iter();
     let json = parts.next().unwrap_or_default();
-    SESSION.with_borrow_mut(|session| request::serve(session, number, &json, parts.collect()));
+    WORKER.with_borrow_mut(|worker| worker.serve(number, &json, parts.collect()));
 }
 
-/// Goes on with the run for a moment. It gives the milliseconds to wait until the next, or -1 if there is no run.
+/// Goes on with the run for a moment. It gives the milliseconds to wait until the next, or -1 if nothing is
+/// to be done before the next request.
 #[unsafe(no_mangle)]
 extern "C" fn advance() -> f64 {
-    let pause = SESSION.with_borrow_mut(|session| session.as_mut()?.advance());
+    let pause = WORKER.with_borrow_mut(Worker::advance);
     pause.map_or(-1.0, |pause| pause.as_secs_f64() * 1e3)
 }

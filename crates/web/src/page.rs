@@ -3,7 +3,8 @@
 use std::{cell::RefCell, fmt::Debug, sync::Once};
 
 use serde_json::{Value as Json, json};
-use smpw::{Error, LogRecord, Result};
+use smpw::{LogRecord, Result};
+use smpw_protocol::{Failure, Reply, log_line};
 use tracing::{Event, Level, Metadata, Subscriber, field::Field, span};
 
 /// More log messages than this do not wait for the next message of another kind.
@@ -21,20 +22,12 @@ thread_local! {
     static LOG: RefCell<Vec<Json>> = const { RefCell::new(Vec::new()) };
 }
 
-/// What a request gives.
-pub enum Reply {
-    Json(Json),
-    Bytes(Vec<u8>),
-    /// The reply comes when the run ends.
-    Later,
-}
-
 fn send_with(message: &Json, bytes: Option<&[u8]>) {
     let text = message.to_string();
     post(text.as_ptr(), text.len(), bytes.map_or(std::ptr::null(), <[u8]>::as_ptr), bytes.map_or(0, <[u8]>::len));
 }
 
-fn flush_log() {
+pub fn flush_log() {
     let messages = LOG.take();
     if !messages.is_empty() {
         send_with(&json!({ "log": messages }), None);
@@ -52,15 +45,7 @@ pub fn reply(number: u32, reply: Result<Reply>) {
         Ok(Reply::Json(value)) => send(&json!({ "reply": number, "value": value })),
         Ok(Reply::Bytes(bytes)) => send_with(&json!({ "reply": number }), Some(&bytes)),
         Ok(Reply::Later) => {}
-        Err(error) => {
-            let (kind, exception) = match &error {
-                Error::Fault(_) => ("fault", None),
-                Error::Exception(exception) => ("exception", Some(exception.name())),
-                _ => ("input", None),
-            };
-            let error = json!({ "message": error.to_string(), "kind": kind, "exception": exception });
-            send(&json!({ "reply": number, "error": error }));
-        }
+        Err(error) => send(&json!({ "reply": number, "error": Failure::from(&error) })),
     }
 }
 
@@ -70,7 +55,7 @@ pub fn log(record: &LogRecord<'_>) {
 
 fn note(time: f64, sender: &str, kind: &str, message: &str) {
     let waiting = LOG.with_borrow_mut(|log| {
-        log.push(json!({ "time": time, "sender": sender, "kind": kind, "message": message }));
+        log.push(log_line(time, sender, kind, message));
         log.len()
     });
     if waiting >= MAX_WAITING {

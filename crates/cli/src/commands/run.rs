@@ -88,6 +88,9 @@ impl Arguments {
         let report = job.run(console.progress());
         console.end_progress();
         let report = report?;
+        if report.is_unread {
+            return Ok(Status::Success);
+        }
         let status = summarise(&report, started.elapsed().as_secs_f64());
         results(|out| {
             report.values.iter().try_for_each(|(path, value)| match value {

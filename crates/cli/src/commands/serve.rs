@@ -3,20 +3,37 @@
 use std::{net::SocketAddr, path::PathBuf};
 
 use clap::{Args, value_parser};
-use smpw::{Diagnostic, Duration, bundle::Trust};
-use smpw_server::{Limits, Server, new_token};
+use smpw::{Assignment, Diagnostic, Duration, LogKind, Scenario, bundle::Trust};
+use smpw_server::{APP_PATH, Limits, Server, new_token};
 
-use crate::{Status, console::results, flags::period, signals};
+use super::web::app;
+use crate::{
+    Status,
+    console::{Console, results},
+    flags::{Sandboxes, assignment, period},
+    inputs::Inputs,
+    signals,
+};
 
 #[derive(Args)]
-#[command(after_help = "\
+#[command(
+    mut_arg("files", |files| files.required(false)),
+    mut_arg("trust", |trust| trust.help("Refuse every package and bundle, uploads included, that none of these keys has signed")),
+    after_help = "\
 Examples:
+  smpw serve demo
   smpw serve
   smpw serve --address 127.0.0.1:8080 --max-simulations 16
 
+Open SMPW_APP in a browser to attach to the simulation of the inputs or, without any, to upload some.
 The token comes from --token-file or SMPW_TOKEN. Without either, a new one is printed.
 The service describes its routes at /openapi.yaml.")]
 pub struct Arguments {
+    #[command(flatten)]
+    inputs: Inputs,
+    /// Set a field, a failure or a property of the inputs' simulation
+    #[arg(long, value_name = "PATH=VALUE", value_parser = assignment, requires = "files")]
+    set: Vec<Assignment>,
     /// Where to listen; port 0 takes a free one
     #[arg(long, value_name = "IP:PORT", default_value = "127.0.0.1:4007")]
     address: SocketAddr,
@@ -26,9 +43,6 @@ pub struct Arguments {
     /// Serve every program of this machine without a token
     #[arg(long, conflicts_with = "token_file")]
     no_token: bool,
-    /// Refuse every uploaded package and bundle that none of these keys has signed
-    #[arg(long, value_name = "KEY.pub")]
-    trust: Vec<PathBuf>,
 
     /// Connections open at once; further ones wait [default: 512]
     #[arg(long, value_name = "N", help_heading = "Limits", value_parser = value_parser!(u16).range(1..))]
@@ -54,32 +68,78 @@ pub struct Arguments {
     /// The real time of one call in a model [default: 5s]
     #[arg(long, value_name = "TIME", help_heading = "Limits", value_parser = period)]
     max_call_time: Option<Duration>,
-    /// The real time of one run [default: 1h]
+    /// The real time of one run; it binds the inputs only if it is given [default: 1h]
     #[arg(long, value_name = "TIME", help_heading = "Limits", value_parser = period)]
     max_run_time: Option<Duration>,
+
+    #[command(flatten)]
+    sandboxes: Sandboxes,
 }
 
 impl Arguments {
-    pub fn execute(self) -> smpw::Result<Status> {
+    pub fn execute(self, console: &Console) -> smpw::Result<Status> {
         let refusal = |cause| Diagnostic::error(format_args!("cannot serve on {}: {cause}", self.address));
-        let (given, trust) = (self.given_token()?, Trust::read(&self.trust)?);
+        let given = self.given_token()?;
+        let trust = Trust::read(&self.inputs.trust)?;
+        let scenario = self.scenario(console)?;
+        let app = app::read().ok().flatten().unwrap_or_default();
         let made = (given.is_none() && !self.no_token).then(new_token).transpose().map_err(refusal)?;
         let server = Server::bind(self.address, given.or(made.clone()), trust, self.limits()).map_err(refusal)?;
-        let (address, stop) = (server.address().map_err(refusal)?, server.stopper());
+        let address = server.address().map_err(refusal)?;
+
+        let mut app_address = format!("http://{address}{APP_PATH}");
+        if let Some(scenario) = scenario {
+            let (id, warnings) = server.open(scenario, self.max_run_time.map(real))?;
+            console.findings(&warnings);
+            app_address += &format!("?simulation={id}");
+            if app.is_empty() {
+                tracing::warn!(
+                    "this smpw was built without the browser app; `cargo xtask dist` builds one that has it"
+                );
+            }
+        }
+        // A browser sends what follows `#` to no server. A token that the user has given is never printed.
+        if let Some(token) = &made {
+            app_address += &format!("#token={token}");
+        }
+        let stop = server.stopper();
         signals::handle(move || {
             stop();
             true
         });
         results(|out| {
             writeln!(out, "SMPW_URL=http://{address}")?;
-            made.iter().try_for_each(|token| writeln!(out, "SMPW_TOKEN={token}"))
+            if let Some(token) = &made {
+                writeln!(out, "SMPW_TOKEN={token}")?;
+            }
+            writeln!(out, "SMPW_APP={app_address}")
         })?;
         if !address.ip().is_loopback() {
             tracing::warn!("the token and all data cross the network unencrypted; put a TLS proxy in front");
         }
-        server.run().map_err(refusal)?;
+        server.run(app.into_iter().collect()).map_err(refusal)?;
         tracing::info!("stopped");
         Ok(Status::Success)
+    }
+
+    /// The scenario of the inputs, with all that `smpw run` would grant it.
+    fn scenario(&self, console: &Console) -> smpw::Result<Option<Scenario>> {
+        if self.inputs.files.is_empty() {
+            if self.sandboxes != Sandboxes::default() {
+                let error = Diagnostic::error("the flags for sandboxes apply to the inputs, and there are none");
+                return Err(error.with_help("an upload chooses these in its smpw.toml").into());
+            }
+            return Ok(None);
+        }
+        // Clients get the messages that this terminal is too quiet for.
+        let muted: &[LogKind] = if console.is_verbose() { &[] } else { &[LogKind::DEBUG] };
+        let opener = self.inputs.opener(console)?.mute(muted);
+        let opener = self.sandboxes.apply(opener).log(|record| {
+            record.trace();
+            smpw_server::log(record);
+        });
+        let opener = self.set.iter().fold(opener, |opener, it| opener.set(&it.path, &it.value));
+        self.inputs.open(&opener, console).map(Some)
     }
 
     fn given_token(&self) -> smpw::Result<Option<String>> {
@@ -94,7 +154,6 @@ impl Arguments {
     }
 
     fn limits(&self) -> Limits {
-        let real = |time: Duration| std::time::Duration::from_nanos(time.nanos() as u64);
         let mut limits = Limits::default();
         limits.connections = self.max_connections.unwrap_or(limits.connections);
         limits.idle_time = self.max_idle_time.map_or(limits.idle_time, real);
@@ -107,4 +166,8 @@ impl Arguments {
         limits.run_time = self.max_run_time.map_or(limits.run_time, real);
         limits
     }
+}
+
+fn real(time: Duration) -> std::time::Duration {
+    std::time::Duration::from_nanos(time.nanos() as u64)
 }

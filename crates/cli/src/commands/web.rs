@@ -1,6 +1,6 @@
 //! `smpw web`
 
-mod app;
+pub(super) mod app;
 mod scenario;
 
 use std::{

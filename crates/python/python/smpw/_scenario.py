@@ -1,7 +1,7 @@
 """Inputs, read and compiled once."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Literal
 
@@ -26,7 +26,8 @@ class Scenario:
     """A folder with a smpw.toml, that file, or any mix of bundles, packages and SMDL documents.
 
     It makes any number of independent simulations. The keywords are the flags of `smpw run`, and win over smpw.toml
-    unless they are None.
+    unless they are None. Models have the fields of `set` before their Configure, which an assignment comes too late
+    for.
     """
 
     def __init__(
@@ -40,6 +41,7 @@ class Scenario:
         strict: bool | None = None,
         seed: int | None = None,
         batch: bool | None = None,
+        set: Mapping[str, object] | None = None,
     ) -> None:
         if not inputs:
             raise TypeError("a scenario needs at least one input")
@@ -53,7 +55,7 @@ class Scenario:
             "seed": whole("seed", seed),
             "batch": batch,
         }
-        self._native = _native.Scenario(inputs, self._options)
+        self._native = _native.Scenario(inputs, self._options, list((set or {}).items()))
 
     def simulation(self) -> Simulation:
         """A new simulation in Standby, after the `restore` and the `set` of smpw.toml."""

@@ -1,25 +1,54 @@
 """One simulation."""
 
-from collections.abc import Callable, Iterable
-from typing import Any, overload
+import itertools
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Literal, overload
 
-from . import _native
+from ._backend import Backend, Order
+from ._exploring import Entry, Event, Link, ask, entries
 from ._table import Table
 from ._tree import Node
-from ._values import File, Time, listed, time_text
+from ._values import File, Time, listed, time_text, whole
 from .exceptions import ModelFault
+
+#: Whom a feature is meant for. A viewer of one kind also sees the kinds after it.
+View = Literal["none", "debug", "expert", "all"]
+
+
+class Subscription:
+    """Fields that are sampled during all runs, whoever starts them. `Simulation.subscribe` makes one."""
+
+    def __init__(self, backend: Backend, number: int) -> None:
+        self._backend = backend
+        self._number = number
+
+    def take(self) -> Table:
+        """The rows since the last call."""
+        return Table(self._backend.take(self._number))
+
+    def cancel(self) -> None:
+        """Takes no further samples. The end of a `with` block does this too."""
+        self._backend.unsubscribe(self._number)
+
+    def __enter__(self) -> "Subscription":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.cancel()
 
 
 class Simulation(Node):
-    """A simulator with its models, which are its attributes. `smpw.load` makes one.
+    """A simulator with its models, which are its attributes. `smpw.load` makes one, and `smpw.connect` finds one.
 
-    Any thread may use it. While one runs it, the others wait, except in `hold`.
+    Any thread may use it. While one runs a simulation of this process, the others wait, except in `hold` and
+    `set_speed`.
     """
 
-    def __init__(self, native: _native.Simulation) -> None:
+    def __init__(self, native: Backend) -> None:
         self._native = native
         self._path = "/"
         self._recording: Table | None = None
+        self._numbers = itertools.count(1)
 
     @property
     def time(self) -> float:
@@ -34,7 +63,7 @@ class Simulation(Node):
     @property
     def faults(self) -> list[ModelFault]:
         """The faults that have led to a quarantine."""
-        return self._native.faults()
+        return list(self._native.faults())
 
     @property
     def recording(self) -> Table | None:
@@ -56,7 +85,20 @@ class Simulation(Node):
         The paths of `record` are sampled at each multiple of `every`, or else after each such instant.
         `speed` is the simulated seconds in a real one.
         """
-        rows, ending, error = self._native.run(time_text(duration), listed(record), time_text(every), speed, until)
+        length, period = time_text(duration), time_text(every)
+        return self._run(
+            Order(duration=length, instants=None, speed=speed, record=listed(record), every=period, until=until)
+        )
+
+    def step(self, instants: int = 1, *, record: str | Iterable[str] = (), every: Time | None = None) -> Table:
+        """Runs so many instants that have events, and holds. It records as `run` does."""
+        count, period = whole("instants", instants, 1), time_text(every)
+        return self._run(
+            Order(duration=None, instants=count, speed=None, record=listed(record), every=period, until=None)
+        )
+
+    def _run(self, order: Order) -> Table:
+        rows, ending, error = self._native.run(order)
         self._recording = table = Table(rows, ending)
         if error is not None:
             raise error
@@ -65,6 +107,32 @@ class Simulation(Node):
     def hold(self) -> None:
         """Ends the run under way, if there is one, after its present instant."""
         self._native.hold()
+
+    def set_speed(self, speed: float | None) -> None:
+        """Changes the speed of the run under way, from its `until` or from another thread. None is full speed."""
+        self._native.set_speed(speed)
+
+    def subscribe(self, paths: str | Iterable[str], *, every: Time | None = None) -> Subscription:
+        """Samples fields during all further runs, at each multiple of `every` or else as `run` does."""
+        number = next(self._numbers)
+        self._native.subscribe(number, listed(paths), time_text(every))
+        return Subscription(self._native, number)
+
+    def children(self, path: str = "/", *, view: View = "all") -> list[Entry]:
+        """The features and then the components directly below a component, or the parts of a field."""
+        return entries(ask(self._native, "children", path=path, view=view))
+
+    def search(self, words: str, *, view: View = "all") -> list[Entry]:
+        """The components and features whose paths hold all these words, in any case."""
+        return entries(ask(self._native, "search", query=words, view=view))
+
+    def links(self, path: str = "/") -> list[Link]:
+        """The links that have an end in a component, or below it."""
+        return [Link(it["kind"], it["from"], it["to"]) for it in ask(self._native, "links", path=path)["items"]]
+
+    def events(self) -> list[Event]:
+        """The events that wait, the next one first."""
+        return [Event(it["time"], it["path"], it["cycle"], it["repeat"]) for it in ask(self._native, "events")["items"]]
 
     def values(self, *paths: str) -> dict[str, Any]:
         """The values that paths with wildcards select, by absolute path. One in quarantine is None."""
@@ -96,15 +164,19 @@ class Simulation(Node):
         else:
             self._native.restore_file(breakpoint)
 
+    def reset(self, *, set: Mapping[str, object] | None = None) -> None:
+        """Starts again from the scenario, after a fault too. Models have the fields of `set` before their Configure."""
+        self._native.reset(list((set or {}).items()))
+
     def exit(self) -> None:
-        """Disconnects the models. Values can still be read. The end of a `with` block does this too."""
+        """Disconnects the models. Values can still be read. Unless it is served, a `with` block ends in this."""
         self._native.exit()
 
     def __enter__(self) -> "Simulation":
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.exit()
+        self._native.leave()
 
     def __repr__(self) -> str:
         return f"<smpw.Simulation in {self.state} at {self.time}s>"

@@ -2,15 +2,23 @@
 
 import difflib
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from . import _native
-
 if TYPE_CHECKING:
     import pandas
+
+
+class Columns(Protocol):
+    """What a table is made from."""
+
+    def headings(self) -> list[tuple[str, str]]:
+        """The name and the unit of each column."""
+
+    def column(self, index: int) -> tuple[str, bytearray | list[Any]]:
+        """A numpy type, with the values as a list or as their bytes."""
 
 
 class Table:
@@ -26,7 +34,7 @@ class Table:
     #: The unit of each column that has one.
     units: dict[str, str]
 
-    def __init__(self, native: _native.Table, ending: str | None = None) -> None:
+    def __init__(self, native: Columns, ending: str | None = None) -> None:
         headings = native.headings()
         self.ending = ending
         self.units = {name: unit for name, unit in headings if unit}

@@ -2,17 +2,18 @@
 
 from typing import Any
 
-from . import _native
+from ._backend import Backend
+from ._exploring import ask
 from .exceptions import InputError
 
-_CALLABLE = ("Operation", "EntryPoint")
-_VALUES = ("Field", "Failure", "Property")
+_CALLABLE = ("operation", "entry point")
+_VALUES = ("field", "failure", "property")
 
 
 class Node:
     """What has members: a simulation or a component. Its own attributes start with `_`, as no SMP name does."""
 
-    _native: _native.Simulation
+    _native: Backend
     _path: str
 
     def _below(self, name: str) -> str:
@@ -20,13 +21,13 @@ class Node:
 
     def __getitem__(self, path: str) -> Any:
         """What a path leads to from here, such as `"Sat/Orbit.position[2]"`."""
-        kind, path = self._native.find(self._below(path))
+        kind, path = self._native.locate(self._below(path))
         if kind in _VALUES:
             return self._native.get(path)
         if kind in _CALLABLE:
             return Operation(self._native, path)
-        if kind in ("Container", "Reference"):
-            return tuple(Component(self._native, held) for held in self._native.components(path))
+        if kind in ("container", "reference"):
+            return tuple(Component(self._native, held) for held in ask(self._native, "components", path=path))
         return Component(self._native, path)
 
     def __setitem__(self, path: str, value: object) -> None:
@@ -49,10 +50,10 @@ class Node:
             raise _no_attribute(error) from None
 
     def __dir__(self) -> list[str]:
-        return [*(name for name in dir(type(self)) if not name.startswith("_")), *self._native.names(self._path)]
+        return [*(name for name in dir(type(self)) if not name.startswith("_")), *self._ipython_key_completions_()]
 
     def _ipython_key_completions_(self) -> list[str]:
-        return self._native.names(self._path)
+        return list(ask(self._native, "names", path=self._path))
 
 
 def _no_attribute(error: InputError) -> AttributeError:
@@ -65,7 +66,7 @@ class Component(Node):
     Its children, fields, failures, properties, operations, entry points, containers and references are attributes.
     """
 
-    def __init__(self, native: _native.Simulation, path: str) -> None:
+    def __init__(self, native: Backend, path: str) -> None:
         self._native = native
         self._path = path
 
@@ -88,13 +89,14 @@ class Operation:
     It takes its arguments by position or by name. It returns nothing, its one result, or a `Structure` of its results.
     """
 
-    def __init__(self, native: _native.Simulation, path: str) -> None:
+    def __init__(self, native: Backend, path: str) -> None:
         self._native = native
         self._path = path
-        self.__doc__ = native.description(path)
+        self.__doc__ = ask(native, "entry", path=path)["description"]
 
     def __call__(self, /, *positional: object, **named: object) -> Any:
-        return self._native.invoke(self._path, positional, list(named.items()))
+        results = self._native.invoke(self._path, positional, list(named.items()))
+        return results if len(results) > 1 else next((results[name] for name in results), None)
 
     def __repr__(self) -> str:
         return f"<smpw.Operation {self._path}>"

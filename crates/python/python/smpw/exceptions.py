@@ -28,6 +28,10 @@ class ModelFault(Error):
         self.time = time
 
 
+class ServiceError(Error):
+    """The service of a connected simulation cannot be reached, or has refused a request."""
+
+
 class SmpException(Error):
     """The simulator or a model has refused a call. The simulation can go on."""
 

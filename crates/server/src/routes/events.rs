@@ -26,7 +26,7 @@ pub struct Position {
 }
 
 pub async fn recording(Addressed(simulation): Addressed) -> Answer<impl IntoResponse> {
-    let csv = Some(lock(&simulation.feed().recording).clone()).filter(|csv| !csv.is_empty());
+    let csv = Some(lock(&simulation.feed().recording).bytes()).filter(|csv| !csv.is_empty());
     let csv = csv.ok_or_else(|| Problem::conflict("nothing has been recorded; give a run `record`"))?;
     Ok(([(header::CONTENT_TYPE, "text/csv; charset=utf-8")], csv))
 }

@@ -8,12 +8,10 @@ use axum::{
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 use smpw::{Simulation, internal::Inventory};
+use smpw_protocol::{Dialect, json};
 
 use super::{Addressed, Shared};
-use crate::{
-    json,
-    problem::{Answer, Problem},
-};
+use crate::problem::{Answer, Problem};
 
 /// The most paths of one request.
 const MAX_PATHS: usize = 1000;
@@ -41,37 +39,34 @@ fn bounded<T>(paths: Vec<T>) -> Answer<Vec<T>> {
 pub async fn read(Addressed(simulation): Addressed, Query(query): Query<Vec<(String, String)>>) -> Answer<Json<Value>> {
     let patterns = bounded(query.into_iter().filter(|(key, _)| key == "path").map(|(_, path)| path).collect())?;
     let read = move |simulation: &Simulation| {
-        let values = simulation.values(&patterns)?.into_iter().map(|(path, value)| (path, value.map(json::of)));
-        Ok(json!({ "time": simulation.time().as_secs_f64(), "values": values.collect::<Value>() }))
+        let values = simulation.values(&patterns)?.into_iter();
+        let values: Value =
+            values.map(|(path, value)| (path, value.map(|value| Dialect::Plain.value(value)))).collect();
+        Ok(json!({ "time": simulation.time().as_secs_f64(), "values": values }))
     };
-    simulation.access(read).await.map(Json)
+    simulation.access(None, read).await.map(Json)
 }
 
 pub async fn write(Addressed(simulation): Addressed, Json(body): Json<Vec<Writing>>) -> Answer<StatusCode> {
-    let body = bounded(body)?;
-    let write = move |simulation: &Simulation| {
-        let (simulator, mut checked) = (simulation.simulator(), Vec::new());
-        for Writing { path, value } in body {
-            let object = simulation.find(&path)?;
-            let value = simulation.fitted(object, json::value(value)?)?;
-            simulator.check_value(simulator.type_of(object)?, &value)?;
-            checked.push((object, value));
-        }
-        Ok(checked.into_iter().try_for_each(|(object, value)| simulator.set(object, value))?)
+    let pair = |Writing { path, value }| Ok((path, json::read(value)?));
+    let values = bounded(body)?.into_iter().map(pair).collect::<Answer<Vec<_>>>()?;
+    let deed = match &values[..] {
+        [(path, value)] => format!("set {path:.200} to {:.200}", value.to_string()),
+        _ => format!("set {} values", values.len()),
     };
-    simulation.access(write).await.map(|()| StatusCode::NO_CONTENT)
+    simulation.access(Some(deed), move |simulation| simulation.set_all(values)).await?;
+    Ok(StatusCode::NO_CONTENT)
 }
 
 pub async fn invoke(Addressed(simulation): Addressed, Json(body): Json<Invocation>) -> Answer<Json<Value>> {
-    let arguments = json::named(body.arguments)?;
-    let invoke = move |simulation: &Simulation| {
-        let results = simulation.invoke_named(&body.path, Vec::new(), arguments)?;
-        Ok(json::of(smpw::Value::Structure(results)))
-    };
-    simulation.access(invoke).await.map(Json)
+    let arguments = json::read_named(body.arguments)?;
+    let deed = format!("invoked {:.200}", body.path);
+    let invoke = move |simulation: &Simulation| simulation.invoke_named(&body.path, Vec::new(), arguments);
+    let results = simulation.access(Some(deed), invoke).await?;
+    Ok(Json(Dialect::Plain.value(smpw::Value::Structure(results))))
 }
 
 pub async fn inventory(State(service): Shared, Addressed(simulation): Addressed) -> Answer<Json<Inventory>> {
     let scenario = service.scenario(&simulation.status().scenario)?;
-    simulation.access(move |simulation| Ok(Inventory::of(&scenario, simulation)?)).await.map(Json)
+    simulation.access(None, move |simulation| Inventory::of(&scenario, simulation)).await.map(Json)
 }

@@ -142,10 +142,9 @@ impl Campaign {
     }
 
     fn perform(&self, simulation: &mut Simulation, values: &[Option<Text>], findings: &mut Findings) -> Result<Ending> {
-        self.scenario.populate(simulation)?;
-        simulation.simulator().connect()?;
-        self.terms.start().apply(simulation)?;
-        self.vary(simulation, values, &mut findings.inputs)?;
+        let connected = self.scenario.connect(simulation, self.start_with(values).early());
+        let started = connected.and_then(|()| self.terms.start().apply(simulation));
+        self.vary(simulation, started, values, &mut findings.inputs)?;
 
         let sampled = self.outputs.iter().filter(|output| output.statistic != Statistic::Final);
         let mut summaries = Summaries(sampled.clone().map(|output| Summary::new(output.statistic)).collect());
@@ -178,9 +177,14 @@ impl Campaign {
         Ok(ending)
     }
 
-    /// Sets the case's own values and notes them, even those that are refused.
-    fn vary(&self, simulation: &Simulation, values: &[Option<Text>], cells: &mut Vec<Option<AnySimple>>) -> Result<()> {
-        let mut outcome = Ok(());
+    /// Sets the case's own values and notes them, even if they are refused, or the `outcome` so far is an error.
+    fn vary(
+        &self,
+        simulation: &Simulation,
+        mut outcome: Result<()>,
+        values: &[Option<Text>],
+        cells: &mut Vec<Option<AnySimple>>,
+    ) -> Result<()> {
         for (input, value) in self.inputs.iter().zip(values) {
             if let (Some(value), Ok(())) = (value, &outcome) {
                 outcome = assign(simulation, &[Assignment { path: input.path.clone(), value: value.clone() }]);

@@ -39,6 +39,16 @@ impl Csv {
         Self::new(Path::new("the recording"), Out::Other(Box::new(out)), columns, header(columns))
     }
 
+    /// Writes to standard output. If its reader has had enough, as `head` soon has, that is no error: `unread` is
+    /// called, and further rows are dropped.
+    pub(crate) fn to_stdout(columns: &[Column], unread: impl FnOnce() + Send + 'static) -> Self {
+        let out = match stdout_as_file() {
+            Some(file) => Out::File(file),
+            None => Out::Other(Box::new(Pipe { unread: Some(Box::new(unread)) })),
+        };
+        Self::new(Path::new("the recording"), out, columns, header(columns))
+    }
+
     /// Continues a file with the same columns after its rows up to `time`, and drops the later ones. It logs what it
     /// keeps and drops, and warns if rows that `period` calls for are missing. A file with other columns gives `None`.
     pub(crate) fn resume(
@@ -79,11 +89,10 @@ impl Sink for Csv {
     }
 
     fn flush(&mut self) -> Result<()> {
-        let out: &mut dyn Write = match &mut self.out {
-            Out::File(file) => file,
-            Out::Other(other) => other,
+        let written = match &mut self.out {
+            Out::File(file) => write_whole_rows(file, &self.buffer),
+            Out::Other(other) => other.write_all(&self.buffer).and_then(|()| other.flush()),
         };
-        let written = out.write_all(&self.buffer).and_then(|()| out.flush());
         self.buffer.clear();
         written.map_err(Error::file("write", &self.name))
     }
@@ -107,6 +116,63 @@ impl Drop for Csv {
 impl std::fmt::Debug for Csv {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Csv").field("name", &self.name).finish_non_exhaustive()
+    }
+}
+
+/// Appends rows. If the disk runs full in the middle of one, that row is taken back.
+fn write_whole_rows(file: &mut File, rows: &[u8]) -> io::Result<()> {
+    let mut written = 0;
+    while written < rows.len() {
+        let cause = match file.write(&rows[written..]) {
+            Ok(0) => io::ErrorKind::WriteZero.into(),
+            Ok(count) => {
+                written += count;
+                continue;
+            }
+            Err(cause) if cause.kind() == io::ErrorKind::Interrupted => continue,
+            Err(cause) => cause,
+        };
+        let cut = rows[..written].iter().rev().take_while(|byte| **byte != b'\n').count();
+        if cut > 0 {
+            // A pipe cannot take anything back, and the first error is the one to tell.
+            let _ = file.seek(SeekFrom::Current(-(cut as i64))).and_then(|end| file.set_len(end));
+        }
+        return Err(cause);
+    }
+    Ok(())
+}
+
+/// Standard output, if it leads to a file on a disk.
+fn stdout_as_file() -> Option<File> {
+    #[cfg(unix)]
+    let file = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned().ok().map(File::from);
+    #[cfg(not(unix))]
+    let file = None::<File>;
+    file.filter(|file| file.metadata().is_ok_and(|metadata| metadata.is_file()))
+}
+
+/// Standard output, for as long as it has a reader.
+struct Pipe {
+    /// What to call when the reader has left. None once it has.
+    unread: Option<Box<dyn FnOnce() + Send>>,
+}
+
+impl Write for Pipe {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.unread.is_some() {
+            let mut out = io::stdout().lock();
+            let written = out.write_all(bytes).and_then(|()| out.flush());
+            let is_broken = written.as_ref().is_err_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe);
+            match self.unread.take_if(|_| is_broken) {
+                Some(unread) => unread(),
+                None => written?,
+            }
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

@@ -1,102 +1,178 @@
 //! Advances a run in slices, which models cannot tell from one long advance. Whoever loops over it is free between
-//! two slices: a thread sleeps there, and a browser's worker answers its page.
+//! two slices: a thread sleeps there, and a session answers its clients.
 
-use std::time::Duration as WallTime;
+use std::{borrow::BorrowMut, time::Duration as WallTime};
 
-use smpw_kernel::Simulator;
-use smpw_types::{Duration, SimulatorState};
+use smpw_kernel::{END_OF_TIME, Simulator};
+use smpw_types::{Duration, SimulatorState, printable};
 
-use super::{Ending, Progress, instant_is_over, pace::Pace};
-use crate::{Recorder, Result, Simulation, clock::Instant, lock};
+use super::{
+    Ending, Progress, RunOrder, instant_is_over, multiple_from,
+    order::PeriodicStores,
+    pace::Pace,
+    standby::{Held, time_to_next_work, time_to_zulu_event},
+    with_time,
+};
+use crate::{Recorder, Result, Simulation, clock::Instant};
 
 /// How often progress is reported and recordings are flushed, and how long a slice should take.
 const TICK: WallTime = WallTime::from_millis(if cfg!(target_family = "wasm") { 50 } else { 100 });
 /// The longest pause, after which an interrupt is seen.
 const NAP: WallTime = WallTime::from_millis(20);
-/// The last instant that the simulator can reach.
-const END_OF_TIME: Duration = Duration::from_nanos(i64::MAX - 1);
 
-/// Says whether a run is to end.
-pub type Condition<'a> = dyn FnMut(&Simulator) -> Result<bool> + 'a;
-
-/// A run that is under way.
-pub struct Driver {
+/// A run that is under way. Each slice is a [`run_slice`](Self::run_slice) and a [`close_slice`](Self::close_slice),
+/// between which the caller can test a condition.
+pub(crate) struct Driver {
+    order: RunOrder,
     progress: Progress,
     pace: Option<Pace>,
+    /// The instant that a step waits for.
+    awaited: Option<Duration>,
+    next_store: Option<Duration>,
+    held: Option<Held>,
     slice: Duration,
     longest_slice: Duration,
     /// When the last slice ended; none after a pause.
     clock: Option<Instant>,
     ticked: Instant,
-    /// Whether the last slice ended for want of something to do, and the stop that it had ahead.
-    waiting: Option<Option<Duration>>,
+    /// Set if the last slice ended for want of something to do.
+    waiting: Option<Waiting>,
+}
+
+struct Waiting {
+    /// The end, the sample or the store that lay ahead.
+    stop: Option<Duration>,
 }
 
 impl Driver {
-    /// Goes from Standby to Executing. A run that is `watched` has at least 500 slices.
-    pub fn start(
-        simulation: &Simulation,
-        duration: Option<Duration>,
-        speed: Option<f64>,
-        watched: bool,
-    ) -> Result<Self> {
-        if simulation.simulator().state() != SimulatorState::Standby {
-            return Err(simulation.not_in_standby("run"));
+    /// Goes from Standby to Executing, unless a model has done so. A run that is `watched` has at least 500 slices.
+    pub fn start(simulation: &Simulation, order: RunOrder, watched: bool) -> Result<Self> {
+        let simulator = simulation.simulator();
+        simulation.links_may_change();
+        // What is due in Standby comes first, so that results do not depend on how long the simulation stood there.
+        if simulator.state() == SimulatorState::Standby {
+            simulator.advance(simulation.time())?;
         }
-        simulation.simulator().run()?;
+        simulator.run()?;
         let start = simulation.time();
+        let end = order.duration.map(|whole| (start + whole).min(END_OF_TIME));
         // A slice that has grown in a quiet phase must not swallow a busy one unreported.
-        let longest_slice = duration.filter(|_| watched).map(|whole| Duration::from_nanos(whole.nanos() / 500 + 1));
+        let whole = order.duration.filter(|_| watched);
+        let longest_slice = whole.map_or(Duration::MAX, |whole| Duration::from_nanos(whole.nanos() / 500 + 1));
         Ok(Self {
-            progress: Progress { start, now: start, end: duration.map(|whole| (start + whole).min(END_OF_TIME)) },
-            pace: speed.map(|speed| Pace::new(speed, start)),
+            progress: Progress { start, now: start, end },
+            pace: order.speed.map(|speed| Pace::new(speed, start)),
+            awaited: simulator.next_event_time(),
+            next_store: store_after(&order, start),
+            held: None,
             slice: Duration::ZERO,
-            longest_slice: longest_slice.unwrap_or(Duration::MAX),
+            longest_slice,
             clock: None,
             ticked: Instant::now(),
             waiting: None,
+            order,
         })
+    }
+
+    pub fn order(&self) -> &RunOrder {
+        &self.order
     }
 
     /// Goes on at another speed, or as fast as it can.
     pub fn set_speed(&mut self, speed: Option<f64>) {
+        self.order.speed = speed;
         self.pace = speed.map(|speed| Pace::new(speed, self.progress.now));
     }
 
-    /// Runs one slice, which ends at `stop` at the latest, and takes the samples that are then due.
+    /// Whether a model has held the simulation, and the run waits for one to run it on.
+    pub fn is_held(&self) -> bool {
+        self.held.is_some()
+    }
+
+    /// Runs one slice, and takes the samples that are then due.
     #[inline]
-    pub fn advance(
+    pub fn run_slice<'s>(
         &mut self,
         simulation: &Simulation,
-        recorders: &mut [&mut Recorder<'_>],
-        stop: Option<Duration>,
-        condition: Option<&mut Condition<'_>>,
+        recorders: &mut [impl BorrowMut<Recorder<'s>>],
     ) -> Result<Option<Ending>> {
-        let (simulator, Progress { now, end, .. }) = (simulation.simulator(), self.progress);
+        let simulator = simulation.simulator();
+        let Progress { now, end, .. } = self.progress;
         let began = self.clock.unwrap_or_else(Instant::now);
         // Only between events can the last of them be known, or a condition be tested.
-        let stepwise = end.is_none() || condition.is_some();
-        let sample = recorders.iter_mut().filter_map(|recorder| recorder.plan_sample(simulator)).min();
+        let stepwise = end.is_none() || self.order.pausing || self.order.instants.is_some();
+        let sample = recorders.iter_mut().filter_map(|recorder| recorder.borrow_mut().plan_sample(simulator)).min();
         let event = if stepwise || self.pace.is_some() { next_event(simulator) } else { None };
-        let stop = [end, sample, stop, event.filter(|_| stepwise)].into_iter().flatten().min();
-        let allowed = self.pace.as_mut().map(|pace| pace.allowed(now));
+        let stop = [end, sample, self.next_store, event.filter(|_| stepwise)].into_iter().flatten().min();
+        let allowed = self.pace.as_mut().filter(|_| self.held.is_none()).map(|pace| pace.allowed(now));
         // With nothing but Zulu events to wait for, time stands still unless it is paced.
-        let idle = end.is_none() && event.is_none() && self.pace.is_none();
+        let idle = self.held.is_some() || (end.is_none() && event.is_none() && self.pace.is_none());
         let reach = if idle { now } else { (now + self.slice).min(allowed.unwrap_or(END_OF_TIME)) };
         let target = stop.map_or(reach, |stop| stop.min(reach));
         simulator.advance(target)?;
 
-        let sliced = target == now + self.slice;
-        let (now, state) = (simulator.simulation_time(), simulator.state());
+        let ran_in_full = target == now + self.slice;
+        let now = simulator.simulation_time();
+        let state = simulator.state();
         self.progress.now = now;
         if state == SimulatorState::Executing || instant_is_over(simulator) {
-            recorders.iter_mut().try_for_each(|recorder| recorder.sample_if_due(simulator))?;
+            for recorder in recorders {
+                recorder.borrow_mut().sample_if_due(simulator)?;
+            }
         }
-        if state != SimulatorState::Executing || *lock(&simulation.interrupt().raised) {
+        if simulation.interrupt().is_raised() || !self.follow(simulator, state) {
             return Ok(Some(Ending::Held));
         }
-        if condition.map(|holds| holds(simulator)).transpose()? == Some(true) {
-            return Ok(Some(Ending::ConditionMet));
+
+        let took = *self.clock.insert(Instant::now()) - began;
+        self.slice = next_slice(self.slice, ran_in_full, took).min(self.longest_slice);
+        let is_ahead = Some(now) == allowed && Some(now) != stop;
+        let waits = self.held.is_some() || (idle && next_event(simulator).is_none()) || is_ahead;
+        self.waiting = waits.then_some(Waiting { stop });
+        Ok(None)
+    }
+
+    /// Follows a model's Hold or Run, and says whether the run goes on.
+    #[inline]
+    fn follow(&mut self, simulator: &Simulator, state: SimulatorState) -> bool {
+        match state {
+            SimulatorState::Executing => {
+                if self.held.take().is_some() {
+                    // The time in Standby is not made up for.
+                    self.set_speed(self.order.speed);
+                }
+                true
+            }
+            SimulatorState::Standby => {
+                let is_new = self.held.is_none();
+                let goes_on = self.held.get_or_insert_with(Held::now).may_run_on(simulator);
+                if is_new && goes_on {
+                    tracing::info!(time = %self.progress.now.seconds(), "a model has held the run, which waits in Standby");
+                }
+                goes_on
+            }
+            _ => false,
+        }
+    }
+
+    /// Tells whether the run has come to its end, and otherwise stores the breakpoint that is due.
+    #[inline]
+    pub fn close_slice<'s>(
+        &mut self,
+        simulation: &Simulation,
+        recorders: &mut [impl BorrowMut<Recorder<'s>>],
+    ) -> Result<Option<Ending>> {
+        let simulator = simulation.simulator();
+        let Progress { now, end, .. } = self.progress;
+        if self.held.is_some() {
+            return Ok(None);
+        }
+        if let Some(left) = &mut self.order.instants {
+            *left -= u64::from(self.awaited.is_some_and(|awaited| now >= awaited));
+            self.awaited = simulator.next_event_time();
+            if *left == 0 {
+                return Ok(Some(Ending::ConditionMet));
+            }
         }
         if end.is_some_and(|end| now >= end) {
             return Ok(Some(Ending::Completed));
@@ -104,12 +180,29 @@ impl Driver {
         if end.is_none() && next_event(simulator).is_none() && simulator.next_zulu_event_time().is_none() {
             return Ok(Some(Ending::OutOfEvents));
         }
-
-        let took = *self.clock.insert(Instant::now()) - began;
-        self.slice = next_slice(self.slice, sliced, took).min(self.longest_slice);
-        let waits = (idle && next_event(simulator).is_none()) || (Some(now) == allowed && Some(now) != stop);
-        self.waiting = waits.then_some(stop);
+        if self.next_store.is_some_and(|due| now >= due) {
+            self.store(simulation, recorders)?;
+        }
         Ok(None)
+    }
+
+    #[cold]
+    fn store<'s>(&mut self, simulation: &Simulation, recorders: &mut [impl BorrowMut<Recorder<'s>>]) -> Result<()> {
+        let simulator = simulation.simulator();
+        let Some(PeriodicStores { file, .. }) = &self.order.stores else { return Ok(()) };
+        simulator.hold(false)?;
+        if simulator.state() == SimulatorState::Standby {
+            // A run that is restored from this breakpoint must find every row up to it.
+            for recorder in recorders {
+                recorder.borrow_mut().sync()?;
+            }
+            if let Some(cause) = simulation.store_unless_quarantined(&with_time(file, simulation.time()))? {
+                tracing::warn!("the run goes on without periodic breakpoints: {}", printable(&cause));
+                self.order.stores = None;
+            }
+        }
+        self.next_store = store_after(&self.order, simulation.time());
+        Ok(simulator.run()?)
     }
 
     /// How far the run has come, about ten times a second.
@@ -122,52 +215,47 @@ impl Driver {
     /// How long to wait before the next slice: until the pace allows one or a Zulu event is due, but not for long.
     #[inline]
     pub fn pause(&mut self, simulator: &Simulator) -> Option<WallTime> {
-        let next = self.waiting.take()?.into_iter().chain(next_event(simulator)).min();
-        self.clock = None;
+        let Waiting { stop } = self.waiting.take()?;
+        self.rest();
+        if self.held.is_some() {
+            return Some(time_to_next_work(simulator).map_or(NAP, |wait| wait.min(NAP)));
+        }
+        let next = stop.into_iter().chain(next_event(simulator)).min();
         let paced = self.pace.as_ref().zip(next).map(|(pace, next)| pace.wait_for(next));
-        let zulu =
-            simulator.next_zulu_event_time().map(|due| due.nanos().saturating_sub(simulator.zulu_time().nanos()));
-        let zulu = zulu.map(|nanos| WallTime::from_nanos(nanos.max(0) as u64));
-        Some(paced.into_iter().chain(zulu).fold(NAP, WallTime::min))
+        Some(paced.into_iter().chain(time_to_zulu_event(simulator)).fold(NAP, WallTime::min))
+    }
+
+    /// Keeps the time since the last slice from being counted as part of the next.
+    pub fn rest(&mut self) {
+        self.clock = None;
     }
 
     /// Holds the simulation after the last slice, whatever came of that, and tells why the run has ended.
     pub fn finish(simulation: &Simulation, ending: Result<Ending>) -> Result<Ending> {
-        let simulator = simulation.simulator();
         // In this order, an interrupt that comes in between is left for the next run.
-        let interrupted = std::mem::take(&mut *lock(&simulation.interrupt().raised));
+        let interrupted = simulation.interrupt().take();
         // After an error of the host's own, such as a full disk, the simulation is still executing.
-        let held = simulator.hold(false);
-        let ending = ending.and_then(|ending| Ok(held.map(|()| ending)?))?;
-        Ok(match simulator.state() {
-            SimulatorState::Exiting => Ending::Exited,
-            SimulatorState::Aborting => Ending::Aborted,
-            _ if interrupted => Ending::Interrupted,
-            _ => ending,
-        })
+        let held = simulation.simulator().hold(false);
+        let ending = ending?;
+        held?;
+        Ok(simulation.ended().unwrap_or(if interrupted { Ending::Interrupted } else { ending }))
     }
 }
 
-/// The condition that holds once so many instants with events have been run, counted from now.
-pub fn after_instants(simulator: &Simulator, mut left: u64) -> impl FnMut(&Simulator) -> Result<bool> + use<> {
-    let mut due = simulator.next_event_time();
-    move |simulator| {
-        let is_over = due.is_some_and(|due| simulator.simulation_time() >= due);
-        (left, due) = (left.saturating_sub(u64::from(is_over)), simulator.next_event_time());
-        Ok(left == 0)
-    }
+fn store_after(order: &RunOrder, time: Duration) -> Option<Duration> {
+    order.stores.as_ref().map(|stores| multiple_from(time + Duration::from_nanos(1), stores.period))
 }
 
 fn next_event(simulator: &Simulator) -> Option<Duration> {
     simulator.next_event_time().filter(|time| *time <= END_OF_TIME)
 }
 
-/// Sizes slices so that each takes about a tick. `sliced` says that the last one ran to its full length.
-fn next_slice(slice: Duration, sliced: bool, took: WallTime) -> Duration {
+/// Sizes slices so that each takes about a tick.
+fn next_slice(slice: Duration, ran_in_full: bool, took: WallTime) -> Duration {
     match slice.nanos() {
         0 => Duration::from_millis(1),
         nanos if took > 2 * TICK => Duration::from_nanos((nanos / 2).max(1)),
-        nanos if sliced && took < TICK / 8 => Duration::from_nanos(nanos.saturating_mul(4)),
+        nanos if ran_in_full && took < TICK / 8 => Duration::from_nanos(nanos.saturating_mul(4)),
         _ => slice,
     }
 }

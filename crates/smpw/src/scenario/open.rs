@@ -18,7 +18,7 @@ use super::{
     files::{Sources, file_name, join},
 };
 use crate::{
-    Result,
+    Assignment, Result,
     bundle::{DETACHED, Trust},
     error::{note, warnings_only},
     lock,
@@ -34,6 +34,7 @@ pub struct Opener {
     include: Vec<PathBuf>,
     adjustments: Vec<Adjustment>,
     trust: Trust,
+    assignments: Vec<Assignment>,
     batch: Option<bool>,
     sandbox_ceiling: Option<u32>,
     muted: Option<Vec<LogKind>>,
@@ -68,7 +69,19 @@ impl Opener {
         Self { trust, ..self }
     }
 
-    fn set<T: Copy + Send + Sync + 'static>(self, value: Option<T>, place: fn(&mut PackageSettings) -> &mut T) -> Self {
+    /// Sets a value in each new simulation as `smpw run --set` does, after those of `smpw.toml`. A field has it
+    /// before its model's Configure, which [`Simulation::set`](crate::Simulation::set) comes too late for.
+    #[must_use]
+    pub fn set(mut self, path: &str, value: impl std::fmt::Display) -> Self {
+        self.assignments.push(Assignment { path: path.into(), value: value.to_string().into() });
+        self
+    }
+
+    fn choose<T: Copy + Send + Sync + 'static>(
+        self,
+        value: Option<T>,
+        place: fn(&mut PackageSettings) -> &mut T,
+    ) -> Self {
         let Some(value) = value else { return self };
         self.adjust(move |settings| *place(settings) = value)
     }
@@ -76,31 +89,31 @@ impl Opener {
     /// What gets a sandbox of its own.
     #[must_use]
     pub fn isolate(self, unit: impl Into<Option<Isolation>>) -> Self {
-        self.set(unit.into(), |settings| &mut settings.policy.isolation)
+        self.choose(unit.into(), |settings| &mut settings.policy.isolation)
     }
 
     /// Whether every package is kept to its own instances and the links that it was given.
     #[must_use]
     pub fn confined(self, confined: impl Into<Option<bool>>) -> Self {
-        self.set(confined.into(), |settings| &mut settings.policy.confined)
+        self.choose(confined.into(), |settings| &mut settings.policy.confined)
     }
 
     /// What a model's fault leads to.
     #[must_use]
     pub fn on_fault(self, policy: impl Into<Option<OnFault>>) -> Self {
-        self.set(policy.into(), |settings| &mut settings.policy.on_fault)
+        self.choose(policy.into(), |settings| &mut settings.policy.on_fault)
     }
 
     /// Whether results have the same bits on every platform, at some cost in speed.
     #[must_use]
     pub fn strict(self, strict: impl Into<Option<bool>>) -> Self {
-        self.set(strict.into(), |settings| &mut settings.sandbox.strict)
+        self.choose(strict.into(), |settings| &mut settings.sandbox.strict)
     }
 
     /// What WASI's random numbers follow from.
     #[must_use]
     pub fn seed(self, seed: impl Into<Option<u64>>) -> Self {
-        self.set(seed.into(), |settings| &mut settings.sandbox.seed)
+        self.choose(seed.into(), |settings| &mut settings.sandbox.seed)
     }
 
     /// Whether to use the fast path. Results do not depend on it.
@@ -173,8 +186,11 @@ impl Opener {
             let scenario = Scenario(Arc::new(shared));
             #[cfg(not(target_family = "wasm"))]
             findings.extend(crate::job::check(&scenario));
-            let built = scenario.build().and_then(|simulation| {
+            let mut simulation = scenario.empty();
+            let start = &scenario.plan().start;
+            let built = scenario.populate(&mut simulation, start.early()).and_then(|()| {
                 findings.extend(simulation.warnings().iter().cloned());
+                findings.extend(start.warnings(&simulation));
                 scenario.plan().apply(&simulation).map(drop)
             });
             findings.extend(built.err().into_iter().flat_map(crate::Error::into_findings));
@@ -257,6 +273,8 @@ impl Opener {
         options.muted = self.muted.clone().unwrap_or(options.muted);
         let file =
             |input: &Text| if sources.files.is_folder(input) { join(input, MANIFEST) } else { input.to_string() };
+        let mut plan = manifest.plan;
+        plan.start.set.extend_from_slice(&self.assignments);
         let shared = Shared {
             inputs: inputs.iter().map(file).collect(),
             title: title.unwrap_or_else(|| inputs.first().map(|input| input.to_string()).unwrap_or_default()),
@@ -272,7 +290,7 @@ impl Opener {
             breakpoints: manifest.breakpoints,
             log: self.log.clone(),
             clock: self.clock.clone(),
-            plan: manifest.plan,
+            plan,
             warnings: Diagnostics::new(),
         };
         Reading { shared, findings }

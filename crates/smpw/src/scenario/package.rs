@@ -18,6 +18,14 @@ pub const ISOLATIONS: [(&str, Isolation); 2] = [("package", Isolation::Package),
 /// Those for `on_fault`.
 pub const FAULT_POLICIES: [(&str, OnFault); 2] = [("stop", OnFault::Stop), ("quarantine", OnFault::Quarantine)];
 
+/// What the word for an option stands for, if one is given.
+pub fn chosen<T: Copy>(option: &str, word: Option<String>, choices: [(&str, T); 2]) -> Result<Option<T>> {
+    let Some(word) = word else { return Ok(None) };
+    let [(first, _), (second, _)] = choices;
+    let found = choices.into_iter().find(|(name, _)| *name == word).map(|(_, choice)| Some(choice));
+    found.ok_or_else(|| Diagnostic::error(format_args!("`{option}` is either \"{first}\" or \"{second}\"")).into())
+}
+
 /// All that is set for one package, as [`Opener::adjust`](crate::Opener::adjust) gets it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -132,6 +140,11 @@ impl Package {
     /// What that file holds.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
+    }
+
+    /// The SHA-256 of that file.
+    pub fn sha256(&self) -> String {
+        sha256(self.bytes())
     }
 
     /// What is set for it.

@@ -18,7 +18,8 @@ pub fn embedded() -> smpw::Result<Files> {
     Ok(found.ok_or_else(|| Diagnostic::error("this smpw was built without the browser app").with_help(help))?)
 }
 
-fn read() -> io::Result<Option<Files>> {
+/// The app's files, if this program has them.
+pub fn read() -> io::Result<Option<Files>> {
     let (mut program, mut end) = (File::open(std::env::current_exe()?)?, [[0; 8]; 2]);
     let at = program.seek(SeekFrom::End(-16))?;
     program.read_exact(end.as_flattened_mut())?;
