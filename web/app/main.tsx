@@ -15,4 +15,7 @@ const shell = new Shell();
 const root = document.getElementById("app") ?? document.body;
 root.replaceChildren();
 render(<App shell={shell} />, root);
+// The service then stops sampling for this page. One that the browser has kept, and shows again, must start anew.
+addEventListener("pagehide", () => shell.leave());
+addEventListener("pageshow", (event) => event.persisted && shell.isConsole && location.reload());
 void shell.start(location.search);

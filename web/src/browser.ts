@@ -7,6 +7,8 @@ import type { Simulation } from "./simulation.ts";
 import type { Input, LoadOptions } from "./types.ts";
 
 export { type ErrorKind, SmpError } from "./error.ts";
+export type { Entry, Explorer, Link, Page, Reading, ScheduledEvent, View } from "./explorer.ts";
+export { connect } from "./remote.ts";
 export type { Simulation } from "./simulation.ts";
 export type * from "./types.ts";
 

@@ -1,20 +1,32 @@
-/** The page's end of the channel to a worker. */
+/** The page's end of the channel to a worker, or to a service. */
 
 import { type ErrorKind, SmpError } from "./error.ts";
+import { parse, stringify } from "./json.ts";
 import type { FromWorker, Port, ToWorker } from "./protocol.ts";
 import type { LoadOptions, LogMessage, Samples, Status } from "./types.ts";
 
-/** A worker of a browser or of Node. */
-export interface Thread extends Port<FromWorker, ToWorker> {
+/** What a worker sends; or of a service, a message that has been parsed, or why there will be no more. */
+export type Incoming = FromWorker | { message: Message; bytes?: Uint8Array<ArrayBuffer> } | { closed: string };
+
+/** A worker of a browser or of Node, or the way to a service. */
+export interface Thread extends Port<Incoming, ToWorker> {
   /** Says whether anything waits for it. */
   setBusy(busy: boolean): void;
   terminate(): void;
 }
 
-interface Message {
+export interface Failure {
+  kind: ErrorKind;
+  message: string;
+  exception?: string;
+  /** An exception as the command line prints it. */
+  rendered?: string;
+}
+
+export interface Message {
   reply?: number;
   value?: unknown;
-  error?: { message: string; kind: ErrorKind; exception: string | null };
+  error?: Failure;
   log?: LogMessage[];
   status?: Status;
   subscriber?: number;
@@ -26,31 +38,8 @@ interface Waiting {
   reject: (error: Error) => void;
 }
 
-/** JSON with the numbers that it lacks, as `crates/web/src/json.rs` has them. */
-function stringify(request: unknown): string {
-  return JSON.stringify(request, (_, value: unknown) => {
-    if (typeof value === "bigint") return { "#": `${value}n` };
-    if (Object.is(value, -0)) return { "#": "-0" };
-    if (typeof value === "number" && !Number.isFinite(value)) return { "#": String(value) };
-    // JSON has the shortest digits that give the same float, and an integer field would take those as they are.
-    if (typeof value === "number" && Math.abs(value) >= 2 ** 53 && value >= -(2 ** 63) && value < 2 ** 64) {
-      return { "#": `${BigInt(value)}n` };
-    }
-    return ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value;
-  });
-}
-
-function parse(json: string): Message {
-  const revive = (_: string, value: unknown): unknown => {
-    if (typeof value !== "object" || value === null || !("#" in value)) return value;
-    const text = String(value["#"]);
-    return text.endsWith("n") ? BigInt(text.slice(0, -1)) : Number(text);
-  };
-  return JSON.parse(json, json.includes('{"#":') ? revive : undefined) as Message;
-}
-
 /** A listener that throws is reported as any uncaught error is, and holds up no other message. */
-function tell<T>(listener: ((value: T) => void) | undefined, value: T): void {
+export function tell<T>(listener: ((value: T) => void) | undefined, value: T): void {
   try {
     listener?.(value);
   } catch (error) {
@@ -100,11 +89,13 @@ export class Connection {
     this.waiting.clear();
   }
 
-  private take(message: FromWorker): void {
+  private take(message: Incoming): void {
     if (this.ended) return;
     if (message === "sync") return this.thread.post("synced");
     if ("broken" in message) return this.close(new SmpError(`error: ${message.broken}`, "fault"));
-    const { reply = 0, value, error, log = [], status, subscriber = 0, samples } = parse(message.json);
+    if ("closed" in message) return this.close(new SmpError(`error: ${message.closed}`, "input"));
+    const parsed = "json" in message ? parse<Message>(message.json) : message.message;
+    const { reply = 0, value, error, log = [], status, subscriber = 0, samples } = parsed;
     for (const line of log) tell(this.listeners.onLog, line);
     if (status) tell(this.listeners.onStatus, status);
     if (samples) tell(this.subscribers.get(subscriber), samples);
@@ -112,7 +103,7 @@ export class Connection {
     if (!waiting) return;
     this.waiting.delete(reply);
     this.thread.setBusy(this.waiting.size > 0);
-    if (error) waiting.reject(new SmpError(error.message, error.kind, error.exception ?? undefined));
+    if (error) waiting.reject(new SmpError(error.rendered ?? error.message, error.kind, error.exception));
     else waiting.resolve(message.bytes ?? value ?? undefined);
   }
 }

@@ -1,6 +1,6 @@
-/** What the app asks of a simulation to show it. This is not part of the package's interface. */
+/** Questions about a simulation's tree, links and events. None of them runs a model's code. */
 
-import type { Simulation } from "./simulation.ts";
+import type { Connection } from "./connection.ts";
 
 /** Whom an element is shown to (Table 4-2). A viewer of one kind also sees those after it. */
 export type View = "none" | "debug" | "expert" | "all";
@@ -75,34 +75,36 @@ export interface Delivery {
   };
 }
 
+/** Without a `limit`, a page is the whole list, up to 100,000 items. */
 export class Explorer {
-  constructor(private readonly simulation: Simulation) {}
+  /** @internal */
+  constructor(private readonly connection: Connection) {}
 
   /**
    * What is directly below an object: a component's features and then its components, whichever container holds
    * them, or the items or members of a field. Below `/` are the models and then the services.
    */
-  children(path: string, view: View, offset: number, limit: number): Promise<Page<Entry>> {
-    return this.simulation.connection.ask("explore", { children: { path, view, offset, limit } });
+  children(path = "/", view: View = "all", offset = 0, limit?: number): Promise<Page<Entry>> {
+    return this.connection.ask("explore", { children: { path, view, offset, limit } });
   }
 
   /** The components and features whose paths hold every word of `query`, in any case. */
-  search(query: string, view: View, limit: number): Promise<Page<Entry>> {
-    return this.simulation.connection.ask("explore", { search: { query, view, limit } });
+  search(query: string, view: View = "all", limit?: number): Promise<Page<Entry>> {
+    return this.connection.ask("explore", { search: { query, view, limit } });
   }
 
   /** Fields and failures. A property is never read here, since its getter may have effects. */
   read(paths: string[]): Promise<Reading[]> {
-    return this.simulation.connection.ask("explore", { read: { paths } });
+    return this.connection.ask("explore", { read: { paths } });
   }
 
   /** The links with an end in the component at `path` or below it. */
-  links(path: string, limit: number): Promise<Page<Link>> {
-    return this.simulation.connection.ask("explore", { links: { path, limit } });
+  links(path = "/", limit?: number): Promise<Page<Link>> {
+    return this.connection.ask("explore", { links: { path, limit } });
   }
 
   /** The events that wait, the next one first. */
-  events(limit: number): Promise<Page<ScheduledEvent>> {
-    return this.simulation.connection.ask("explore", { events: { limit } });
+  events(limit?: number): Promise<Page<ScheduledEvent>> {
+    return this.connection.ask("explore", { events: { limit } });
   }
 }

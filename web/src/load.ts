@@ -55,7 +55,7 @@ export async function loadOn(
   inputs: Input | Iterable<Input>,
   options: LoadOptions,
 ): Promise<Simulation> {
-  const { onLog, onStatus, ...settings } = options;
+  const { onLog, onStatus, set: values, ...settings } = options;
   const connection = new Connection(platform.start(), { onLog, onStatus });
   try {
     if (Array.isArray(settings.trust) && settings.trust.some((key) => /^.*\.pub$/.test(key))) {
@@ -69,7 +69,8 @@ export async function loadOn(
     );
     settings.inputs ??= besideFolder(found);
     const names = files.map((file) => file.name);
-    return new Simulation(connection, await connection.ask<Opened>("load", { ...settings, names }, contents));
+    const set = Object.entries(values ?? {}).map(([path, value]) => [path, String(value)]);
+    return new Simulation(connection, await connection.ask<Opened>("load", { ...settings, names, set }, contents));
   } catch (error) {
     connection.close();
     throw error;

@@ -11,6 +11,7 @@ import type { Simulation } from "./simulation.ts";
 import type { Input, LoadOptions, NamedBytes } from "./types.ts";
 
 export { SmpError } from "./error.ts";
+export { connect } from "./remote.ts";
 
 /** Folders that hold what was made of a scenario, and no part of it. */
 const PASSED_OVER = /^(\..*|node_modules|out|target)$/;

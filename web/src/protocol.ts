@@ -1,6 +1,6 @@
 /** What a page and its worker say to each other. */
 
-/** A request, whose JSON `crates/web/src/request.rs` describes, or the answer to a `sync`. */
+/** A request, whose JSON `docs/protocol.md` describes, or the answer to a `sync`. */
 export type ToWorker = { number: number; json: string; files: Uint8Array[] } | "synced";
 
 /**

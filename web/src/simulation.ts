@@ -1,9 +1,20 @@
-/** A simulation as its user sees it. All work is done in its worker. */
+/** A simulation as its user sees it. All work is done in its worker, or by its service. */
 
 import { bytesOf, option } from "./arguments.ts";
 import type { Connection } from "./connection.ts";
-import type { Delivery } from "./explorer.ts";
-import type { Column, Plan, RunOptions, Samples, SamplingOptions, Status, Subscription, Time, Value } from "./types.ts";
+import { type Delivery, Explorer } from "./explorer.ts";
+import type {
+  Column,
+  LoadOptions,
+  Plan,
+  RunOptions,
+  Samples,
+  SamplingOptions,
+  Status,
+  Subscription,
+  Time,
+  Value,
+} from "./types.ts";
 
 /**
  * What a worker tells of a scenario that it has opened.
@@ -18,7 +29,7 @@ export interface Opened {
 }
 
 /**
- * A simulator with its models, in a worker of its own. Paths are those of the command line, and those in
+ * A simulator with its models, in a worker of its own or served. Paths are those of the command line, and those in
  * a list may hold wildcards.
  *
  * Calls are served in order, during a run too. One that fails rejects with an `SmpError`.
@@ -30,6 +41,8 @@ export class Simulation {
   readonly warnings: string[];
   /** What its `smpw.toml` says a run does. */
   readonly plan: Plan;
+  /** Answers questions about its tree, its links and its events. */
+  readonly explorer: Explorer;
   /** @internal */
   readonly deliveries: Delivery[];
   /** @internal */
@@ -41,6 +54,7 @@ export class Simulation {
     this.title = opened.title;
     this.warnings = opened.warnings;
     this.plan = opened.plan;
+    this.explorer = new Explorer(connection);
     this.deliveries = opened.deliveries;
   }
 
@@ -143,12 +157,13 @@ export class Simulation {
     return this.connection.ask("restore", {}, [bytesOf("a breakpoint", breakpoint)]);
   }
 
-  /** Starts again from the scenario, after a fault too. So do the recording and the subscriptions. */
-  reset(): Promise<Status> {
-    return this.connection.ask("reset");
+  /** Starts again from the scenario and the values of `set`, after a fault too. So do the recording and the subscriptions. */
+  async reset(options: Pick<LoadOptions, "set"> = {}): Promise<Status> {
+    const set = Object.entries(option(options, "set") ?? {}).map(([path, value]) => `${path}=${value}`);
+    return this.connection.ask("reset", { set });
   }
 
-  /** Ends the worker at once, and frees all that it holds. */
+  /** Ends the worker at once, and frees all that it holds. A served simulation goes on without this client. */
   close(): void {
     this.connection.close();
   }

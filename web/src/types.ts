@@ -43,10 +43,32 @@ export interface LoadOptions {
   batch?: boolean;
   /** What the models' random numbers follow from. */
   seed?: number | bigint;
+  /**
+   * Values by path, as `smpw run --set` sets them after those of `smpw.toml`. A field has its value before its model's
+   * Configure, which `Simulation.set` comes too late for. Give an array or a structure as text.
+   */
+  set?: Record<string, string | number | bigint | boolean>;
   /** Takes the log messages, those of loading included. */
   onLog?: (message: LogMessage) => void;
   /** Told of each change of state, and of the time some twenty times a second during a run. */
   onStatus?: (status: Status) => void;
+}
+
+/** Whether a service answers. A connection that is `lost` is made again, and catches up; `gone` is for good. */
+export type Reachability = "connected" | "lost" | "gone";
+
+/** The choices of `connect`. */
+export interface ConnectOptions {
+  /** The id of the simulation, if the service has several and the address names none. */
+  simulation?: string;
+  /** Takes the log messages, starting with the earlier ones that the service has kept. */
+  onLog?: (message: LogMessage) => void;
+  /** Told of each change of state, and of the time some ten times a second during a run, whoever has started it. */
+  onStatus?: (status: Status) => void;
+  /** Told when any client has set, forced or invoked something (`values`), or has restored or reset (`jump`). */
+  onChange?: (change: "values" | "jump") => void;
+  /** Told when the connection is lost or found again. */
+  onReachability?: (reachability: Reachability) => void;
 }
 
 /** The states of the simulator (ECSS-E-ST-40-07C, Table 4-1) that can be seen from outside. */
@@ -67,6 +89,12 @@ export interface Status {
   epochTime: string;
   /** Why the latest run ended, once it has. */
   ending?: Ending;
+  /** The speed of the run that is under way, if it is paced. */
+  speed?: number;
+  /** Set in Standby while a run waits for the model that has held it to run it on. */
+  waiting?: boolean;
+  /** The message of the fault that has ended the simulation. */
+  fault?: string;
 }
 
 /** One message of a model or of the simulator. Its text is the model's, so never use it as markup. */

@@ -397,3 +397,13 @@ test("the theme follows the system until it is switched", async (t) => {
   await user.page.reload();
   assert.equal(await scheme(), "light");
 });
+
+test("a field that is set before the run is there in Configure, as it is from a link", async (t) => {
+  const user = await visit(t);
+  await user.open({ ...code("operated"), "train.smpasb": readFileSync(join(ROOT, "tests/fronts/train.smpasb")) });
+  await user.select("/Tug.mass");
+  await user.enter("4", "Set");
+  await user.sees("/Tug.mass", "4");
+  await user.run("3s", "00:00:03.000");
+  await user.sees("/Tug.speed", "0.75");
+});

@@ -1,10 +1,11 @@
 // What the tests share: the native binary, the guests, a file server on loopback, and Chromium.
 
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { delimiter, extname, join, normalize } from "node:path";
+import { createInterface } from "node:readline";
 
 import { chromium } from "playwright-core";
 
@@ -26,6 +27,20 @@ export function scratch() {
 /** Runs the native simulator, and gives its standard output. */
 export function native(args, cwd = ROOT) {
   return execFileSync(SMPW, args, { cwd, encoding: "utf8", stdio: ["ignore", "pipe", "pipe"], maxBuffer: 1 << 28 });
+}
+
+/** Starts `smpw serve` on a free port of loopback, and gives what it prints. The caller stops it. */
+export async function startService(...args) {
+  const options = { env: { ...process.env, SMPW_TOKEN: "" }, stdio: ["ignore", "pipe", "inherit"] };
+  const child = spawn(SMPW, ["serve", "-qq", "--address=127.0.0.1:0", ...args], options);
+  const service = { stop: () => child.kill("SIGKILL") };
+  process.setMaxListeners(0).on("exit", service.stop);
+  for await (const line of createInterface(child.stdout)) {
+    const [, name, value] = /^SMPW_(\w+)=(.*)/.exec(line);
+    service[name.toLowerCase()] = value;
+    if (name === "APP") return service;
+  }
+  throw new Error("smpw serve has ended");
 }
 
 /** Serves a folder as the plainest file server would, and gives its address. */

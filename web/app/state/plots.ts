@@ -142,6 +142,9 @@ export class Plots extends Watched {
   }
 
   private take(series: Series[], { times, values }: Samples): void {
+    // Word of another client's restore may have been lost.
+    const isEarlier = ({ trace }: Series): boolean => (times[0] ?? Infinity) < (trace.times.at(-1) ?? 0);
+    for (const one of series.filter(isEarlier)) one.trace = new Trace();
     for (const [column, { trace, names }] of series.entries()) {
       times.forEach((time, row) => trace.add(time, ordinate(values[column]?.[row] ?? null, names)));
     }

@@ -11,14 +11,19 @@ export interface ScenarioFile {
 }
 
 export interface Scenario {
-  /** The site's own, the example, one of those with files replaced, or the user's files. Links lead to the first two. */
-  origin: "site" | "satellite" | "edited" | "user";
+  /**
+   * The site's own, the example, one of those with files replaced, the user's files, or one whose files a service has.
+   * Links to a result lead to the first two.
+   */
+  origin: "site" | "satellite" | "edited" | "user" | "served";
   files: ScenarioFile[];
   options: Pick<LoadOptions, "inputs" | "include" | "trust">;
 }
 
 /** What `scenario.json` holds. */
 interface Listing {
+  /** Where the service is that the app came from. There is then nothing else. */
+  service?: string;
   inputs?: string[];
   include?: string[];
   trust?: string[];
@@ -43,11 +48,12 @@ async function fetched(url: URL): Promise<Response> {
   return response;
 }
 
-/** A scenario that lies beside the app. A site without one has `null` for its listing. */
-export async function fetchScenario(origin: "site" | "satellite"): Promise<Scenario | null> {
+/** A scenario that lies beside the app, or the address of its service. A site without either has `null` for its listing. */
+export async function fetchScenario(origin: "site" | "satellite"): Promise<Scenario | URL | null> {
   const url = new URL(`${origin === "site" ? "scenario" : "satellite"}/scenario.json`, document.baseURI);
   const listing = (await (await fetched(url)).json().catch(() => undefined)) as Listing | null | undefined;
   if (listing === null) return null;
+  if (listing?.service !== undefined) return new URL(listing.service, url);
   if (!Array.isArray(listing?.files)) throw new Error(`error: ${url.href} is not the list of a scenario's files`);
   const files = listing.files.map(async (file) => {
     const response = await fetched(new URL(file.url, url));

@@ -1,11 +1,14 @@
 /** One open simulation: what the user can do to it, and what the views need to know of it. */
 
 import { load, type Simulation, SmpError } from "../../src/browser.ts";
-import { Explorer } from "../../src/explorer.ts";
-import type { Status } from "../../src/types.ts";
+import type { Explorer } from "../../src/explorer.ts";
+import { attach } from "../../src/remote.ts";
+import type { Service } from "../../src/service.ts";
+import type { ConnectOptions, Reachability, Status } from "../../src/types.ts";
 import { duration, messageOf, printable, unquoted } from "../format.ts";
 import { type Address, linkTo, parseAssignment } from "./address.ts";
 import { Cell, Watched } from "./cell.ts";
+import { linkToSimulation } from "./lobby.ts";
 import { Log } from "./log.ts";
 import { download } from "./picking.ts";
 import { Plots } from "./plots.ts";
@@ -18,6 +21,9 @@ export interface Problem {
   message: string;
   fault: boolean;
 }
+
+/** Where the files of a simulation in the page came from, or the id of a served one. */
+type Origin = Scenario["origin"] | { served: string };
 
 /** How often, in milliseconds, a run is checked for models, links and so on that have come or gone. */
 const RESHAPE_EVERY = 2000;
@@ -35,6 +41,8 @@ export class Session {
   readonly speed: Cell<number | undefined>;
   /** The lines `PATH = VALUE` after the latest run. */
   readonly result = new Cell<{ time: number; lines: string[] } | undefined>(undefined);
+  /** Whether its service answers. A simulation in the page is always `connected`. */
+  readonly reachability = new Cell<Reachability>("connected");
   /** Changes when values may have changed. */
   readonly values = new Watched();
   /** Changes when models or links may have come or gone. */
@@ -45,40 +53,57 @@ export class Session {
   private recipe: string[] | null = [];
   private started = false;
   private closed = false;
+  /** Whether the run under way was started by another client, or by a model. */
+  private isOthersRun = false;
+  /** The speed that the run was last heard to have, and whether that was the first word of another's run. */
+  private heard: { speed?: number; isFirst: boolean } | undefined;
+  private reshaping: ReturnType<typeof setInterval> | undefined;
 
-  static async open(scenario: Scenario): Promise<Session> {
+  static open(scenario: Scenario): Promise<Session> {
+    return Session.start(scenario.origin, ({ onLog, onStatus }) =>
+      load(scenario.files, { ...scenario.options, onLog, onStatus }),
+    );
+  }
+
+  static attach(service: Service, id: string): Promise<Session> {
+    return Session.start({ served: id }, (listeners) => attach(service, id, listeners));
+  }
+
+  private static async start(origin: Origin, open: (on: ConnectOptions) => Promise<Simulation>): Promise<Session> {
     const log = new Log();
     const status = new Cell<Status>({ state: "Standby", time: 0, missionTime: 0, epochTime: "" });
-    const simulation = await load(scenario.files, {
-      ...scenario.options,
+    const opened: { session?: Session } = {};
+    const simulation = await open({
       onLog: (message) => log.add(message),
       onStatus: (latest) => (status.value = latest),
+      onChange: (change) => (change === "jump" ? opened.session?.jumped() : opened.session?.settled()),
+      onReachability: (reachability) => opened.session && (opened.session.reachability.value = reachability),
     });
-    const session = new Session(simulation, scenario.origin, log, status);
-    await session.attempt(async () => {
-      status.value = await simulation.status();
-      await session.plots.start();
-    });
+    const session = (opened.session = new Session(simulation, origin, log, status));
+    await session.attempt(() => session.plots.start());
+    session.observe();
     return session;
   }
 
   private constructor(
     readonly simulation: Simulation,
-    private readonly origin: Scenario["origin"],
+    private readonly origin: Origin,
     readonly log: Log,
     readonly status: Cell<Status>,
   ) {
     const { plan } = simulation;
     this.title = printable(simulation.title);
-    this.explorer = new Explorer(simulation);
+    this.explorer = simulation.explorer;
     this.plots = new Plots(simulation);
     this.duration = new Cell(plan.for === undefined ? "" : duration(plan.for));
     this.speed = new Cell(plan.speed);
     this.printed = plan.print;
     for (const message of simulation.warnings) log.add({ time: 0, sender: "smpw", kind: "Warning", message });
-    status.watch(() => this.values.changed());
+    if (typeof origin === "object") this.recipe = null;
+    status.watch(() => this.observe());
     this.speed.watch(() => {
-      if (this.phase.value === "running") void this.attempt(() => simulation.setSpeed(this.speed.value));
+      const isNews = !this.heard || this.speed.value !== this.heard.speed;
+      if (this.phase.value === "running" && isNews) void this.attempt(() => simulation.setSpeed(this.speed.value));
     });
   }
 
@@ -86,6 +111,7 @@ export class Session {
   follow(address: Address): Promise<void> {
     return this.attempt(async () => {
       for (const assignment of address.set) await this.set(...parseAssignment(assignment));
+      if (address.set.length > 0) await this.restart([]);
       if (address.print.length > 0) this.printed = address.print;
       if (address.for !== undefined) this.duration.value = address.for;
       if (address.for === undefined && address.print.length === 0) return;
@@ -109,21 +135,27 @@ export class Session {
   }
 
   reset(): Promise<void> {
-    return this.jump(() => this.simulation.reset(), []);
+    return this.jump(() => this.simulation.reset(), typeof this.origin === "object" ? null : []);
   }
 
   restore(breakpoint: ScenarioFile): Promise<void> {
     return this.jump(async () => {
       if (this.phase.value !== "holding") await this.reset();
-      const status = await this.simulation.restore(breakpoint.bytes);
+      await this.simulation.restore(breakpoint.bytes);
       this.notice.value = { text: `Restored ${printable(breakpoint.name)}` };
-      return status;
     }, null);
   }
 
   /** Sets a field, a failure or a property. A refusal is thrown, for the caller to show in its place. */
   set(path: string, text: string): Promise<void> {
     return this.change(() => this.simulation.set(path, unquoted(text)), `${path}=${text}`);
+  }
+
+  /** Sets a field. Before the first run, its model has the value in its Configure, as it has from a link. */
+  async setField(path: string, text: string): Promise<void> {
+    const earlier = this.recipe;
+    await this.set(path, text);
+    if (earlier) await this.restart(earlier);
   }
 
   /** Does something to the models. A refusal is thrown, and a fault is reported too. */
@@ -183,10 +215,25 @@ export class Session {
 
   close(): void {
     this.closed = true;
+    clearInterval(this.reshaping);
     this.simulation.close();
   }
 
+  /** Starts again with the values that have been set, if that is all that has been done. A refusal goes back to `earlier`. */
+  private async restart(earlier: string[]): Promise<void> {
+    const { connection } = this.simulation;
+    try {
+      if (this.recipe) await connection.ask("reset", { set: this.recipe });
+    } catch (error) {
+      await connection.ask("reset", { set: (this.recipe = earlier) });
+      throw error;
+    } finally {
+      this.settled();
+    }
+  }
+
   private link(also: string[]): string {
+    if (typeof this.origin === "object") return linkToSimulation(this.origin.served);
     if (this.origin === "user" || this.origin === "edited") {
       throw new Error(
         "A link cannot lead to files that only this browser has. `smpw web INPUT... --out DIR` makes a site of them.",
@@ -201,34 +248,74 @@ export class Session {
     return linkTo({ satellite, for: duration(this.status.value.time), set: this.recipe, print });
   }
 
+  /** Follows what others do to the simulation, and what its models do of their own accord. */
+  private observe(): void {
+    const { state, waiting, speed, fault } = this.status.value;
+    const isRunning = state === "Executing" || waiting === true;
+    this.values.changed();
+    if (fault !== undefined) this.report(new SmpError(fault, "fault"));
+    if (isRunning && this.phase.value === "holding") {
+      this.isOthersRun = true;
+      this.beginRun();
+    } else if (!isRunning && this.isOthersRun) {
+      this.isOthersRun = false;
+      void this.endRun(Promise.resolve());
+    } else if (state === "Exiting" || state === "Aborting") this.settled();
+
+    // A step tells of its start alone, and so leaves the choice of speed as it is.
+    const wasHeard = this.heard !== undefined;
+    const isAnother = speed !== this.heard?.speed || this.heard?.isFirst;
+    this.heard = isRunning ? { speed, isFirst: !wasHeard && this.isOthersRun } : undefined;
+    if (isRunning && wasHeard && isAnother) this.speed.value = speed;
+  }
+
   private async advance(act: () => Promise<Status>): Promise<void> {
     if (this.phase.value !== "holding") return;
+    this.beginRun();
+    await this.endRun(act());
+  }
+
+  private beginRun(): void {
     this.phase.value = "running";
     this.problem.value = undefined;
-    const timer = setInterval(() => this.shape.changed(), RESHAPE_EVERY);
+    this.reshaping ??= setInterval(() => this.shape.changed(), RESHAPE_EVERY);
+  }
+
+  private async endRun(run: Promise<unknown>): Promise<void> {
     await this.attempt(async () => {
-      const { time } = (this.status.value = await act());
+      await run;
       this.started = true;
+      const { time } = this.status.value;
       if (this.printed.length > 0) this.result.value = { time, lines: await this.simulation.print(this.printed) };
     });
-    clearInterval(timer);
+    clearInterval(this.reshaping);
+    this.reshaping = undefined;
     this.settled(true);
+    // Another run may have begun meanwhile.
+    this.observe();
   }
 
   /** Goes to another state, to which the plots and the result do not belong. */
-  private jump(act: () => Promise<Status>, recipe: string[] | null): Promise<void> {
+  private jump(act: () => Promise<unknown>, recipe: string[] | null): Promise<void> {
     return this.attempt(async () => {
       await this.hold();
       await this.idle();
       this.problem.value = undefined;
-      this.status.value = await act();
-      this.phase.value = "holding";
+      await act();
       this.recipe = recipe;
-      this.started = false;
-      this.result.value = undefined;
-      this.plots.clear();
-      this.settled();
+      this.jumped();
     });
+  }
+
+  private jumped(): void {
+    this.isOthersRun = false;
+    this.phase.value = "holding";
+    this.problem.value = undefined;
+    this.started = false;
+    this.result.value = undefined;
+    this.plots.clear();
+    this.values.changed();
+    this.shape.changed();
   }
 
   /** Resolves once a run that has been held has also been wound up. */

@@ -3,22 +3,63 @@
 import { messageOf } from "../format.ts";
 import { type Address, linkTo, parseAddress } from "./address.ts";
 import { Cell } from "./cell.ts";
+import { addressedSimulation, linkToSimulation, Lobby } from "./lobby.ts";
 import { fetchScenario, isBreakpoint, type Scenario, type ScenarioFile, userScenario, withFiles } from "./scenario.ts";
 import { Session } from "./session.ts";
 
 export type Stage =
   | { is: "welcome"; error?: string; scenario?: Scenario }
+  | { is: "lobby"; lobby: Lobby; scenario?: undefined }
   | { is: "loading"; scenario?: Scenario }
   | { is: "open"; scenario: Scenario; session: Session };
 
+const SERVED: Scenario = { origin: "served", files: [], options: {} };
+
 export class Shell {
   readonly stage = new Cell<Stage>({ is: "loading" });
+  /** Set if the app is the console of a service. It then runs nothing in the page. */
+  private lobby: Lobby | undefined;
 
   /** Opens what the page's address names, and does what it asks. */
   async start(search: string): Promise<void> {
     const address = parseAddress(search);
     const session = await this.open(() => fetchScenario(address.satellite ? "satellite" : "site"));
     await session?.follow(address);
+  }
+
+  /** Becomes the console of one of the service's simulations, whose id may have yet to come. */
+  async attach(simulation: string | Promise<string>): Promise<Session | undefined> {
+    const { lobby } = this;
+    if (!lobby) return;
+    const loading = this.enter({ is: "loading", scenario: SERVED });
+    try {
+      const id = await simulation;
+      const session = await Session.attach(lobby.service, id);
+      if (this.stage.value !== loading) return void session.close();
+      lobby.error.value = undefined;
+      history.replaceState(null, "", linkToSimulation(id));
+      this.enter({ is: "open", scenario: SERVED, session });
+      return session;
+    } catch (error) {
+      lobby.report(error);
+      if (this.stage.value === loading) this.enter({ is: "lobby", lobby });
+    }
+  }
+
+  get isConsole(): boolean {
+    return this.lobby !== undefined;
+  }
+
+  /** Detaches from a served simulation. */
+  leave(): void {
+    if (this.lobby && this.stage.value.is === "open") this.stage.value.session.close();
+  }
+
+  async signIn(token: string): Promise<void> {
+    if (!this.lobby) return;
+    this.lobby.useToken(token);
+    this.lobby.error.value = undefined;
+    await this.enterService(this.lobby);
   }
 
   async openSatellite(): Promise<void> {
@@ -34,7 +75,7 @@ export class Shell {
       const [breakpoint, another] = all.filter((file) => isBreakpoint(file) && !file.incidental);
       if (another) throw new Error("error: these are several breakpoints: open one of them");
       if (files.length === 0 && !breakpoint) throw new Error("error: there is no package or document to open there");
-      if (files.length > 0 && !(await this.openOwn(withFiles(this.stage.value.scenario, files)))) return;
+      if (files.length > 0 && !(await this.openFiles(files))) return;
       if (!breakpoint) return;
       const stage = this.stage.value;
       if (stage.is === "open") return await stage.session.restore(breakpoint);
@@ -42,6 +83,7 @@ export class Shell {
     } catch (error) {
       const stage = this.stage.value;
       if (stage.is === "open") stage.session.report(error);
+      else if (this.lobby) this.lobby.report(error);
       else this.enter({ is: "welcome", scenario: stage.scenario, error: messageOf(error) });
     }
   }
@@ -57,13 +99,29 @@ export class Shell {
     const stage = this.stage.value;
     if (stage.is !== "open") return;
     await stage.session.reset();
-    const beyond = this.stage.value === stage && stage.session.phase.value === "faulted";
+    const beyond = !this.lobby && this.stage.value === stage && stage.session.phase.value === "faulted";
     if (beyond) await this.open(() => Promise.resolve(stage.scenario));
   }
 
   clear(): void {
+    if (this.lobby) {
+      history.replaceState(null, "", linkToSimulation());
+      return void this.enter({ is: "lobby", lobby: this.lobby });
+    }
     this.show({ satellite: false, set: [], print: [] });
     this.enter({ is: "welcome" });
+  }
+
+  private async enterService(lobby: Lobby): Promise<void> {
+    this.lobby = lobby;
+    const id = addressedSimulation();
+    if (id === undefined) this.enter({ is: "lobby", lobby });
+    else await this.attach(id);
+  }
+
+  private openFiles(files: ScenarioFile[]): Promise<Session | undefined> {
+    if (this.lobby) return this.attach(this.lobby.upload(files));
+    return this.openOwn(withFiles(this.stage.value.scenario, files));
   }
 
   private async openOwn(scenario: Scenario): Promise<Session | undefined> {
@@ -74,12 +132,14 @@ export class Shell {
   }
 
   /** Gives the session, unless loading has failed or the user has moved on meanwhile. */
-  private async open(find: () => Promise<Scenario | null>): Promise<Session | undefined> {
+  private async open(find: () => Promise<Scenario | URL | null>): Promise<Session | undefined> {
     let loading = this.enter({ is: "loading" });
     const wanted = (): boolean => this.stage.value === loading;
     try {
       const scenario = await find();
       if (!wanted()) return;
+      // A link sets and runs nothing in a simulation that others share.
+      if (scenario instanceof URL) return void (await this.enterService(new Lobby(scenario)));
       if (!scenario) return void this.enter({ is: "welcome" });
       loading = this.enter({ is: "loading", scenario });
       const session = await Session.open(scenario);

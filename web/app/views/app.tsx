@@ -7,6 +7,7 @@ import { useCell } from "../state/cell.ts";
 import { droppedFiles } from "../state/picking.ts";
 import type { Shell } from "../state/shell.ts";
 import { Header } from "./header.tsx";
+import { LobbyView } from "./lobby.tsx";
 import { Loading, Welcome } from "./welcome.tsx";
 import { Workbench } from "./workbench.tsx";
 
@@ -17,11 +18,12 @@ export function App({ shell }: { shell: Shell }): VNode {
     <>
       {stage.is !== "open" && <Header />}
       {stage.is === "welcome" && <Welcome shell={shell} scenario={stage.scenario} error={stage.error} />}
+      {stage.is === "lobby" && <LobbyView shell={shell} lobby={stage.lobby} />}
       {stage.is === "loading" && <Loading shell={shell} scenario={stage.scenario} />}
       {stage.is === "open" && <Workbench shell={shell} scenario={stage.scenario} session={stage.session} />}
       {dragging && (
         <div class="drop-veil">
-          <strong>Drop to open</strong>
+          <strong>{shell.isConsole ? "Drop to upload, or to restore a breakpoint" : "Drop to open"}</strong>
         </div>
       )}
     </>

@@ -69,7 +69,7 @@ export function FieldControls({ session, entry, perform }: ControlProps): VNode 
   const apply = (act: () => Promise<void>): Promise<void> => perform(() => act().then(() => setDraft(undefined)));
   const change = (act: () => Promise<void>) => () => apply(() => session.change(act));
   return (
-    <Form onSubmit={() => apply(() => session.set(path, text))}>
+    <Form onSubmit={() => apply(() => session.setField(path, text))}>
       <ValueInput entry={entry} text={text} onEdit={setDraft} />
       <div class="buttons">
         <Button look="primary">Set</Button>

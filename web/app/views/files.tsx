@@ -11,6 +11,12 @@ import { Button, Picker } from "../widgets/button.tsx";
 
 const MOST_LISTED = 500;
 
+const FROM_THE_SITE = "These files came with the site. Drop an edited one to replace it. Other files start afresh.";
+const FOOTNOTES: Partial<Record<Scenario["origin"], string>> = {
+  user: "Files that you drop are added to these, and the simulation starts again.",
+  served: "This is the code that the service runs. Files that you drop are uploaded, and become another simulation.",
+};
+
 interface Props {
   shell: Shell;
   scenario: Scenario;
@@ -36,15 +42,11 @@ export function Files({ shell, scenario, deliveries }: Props): VNode {
     <>
       <div class="tools">
         <Pickers shell={shell} />
-        <Button onPress={() => shell.clear()}>Start afresh</Button>
+        {!shell.isConsole && <Button onPress={() => shell.clear()}>Start afresh</Button>}
       </div>
       <div class="scroll" tabIndex={0}>
         <FileList shell={shell} scenario={scenario} deliveries={deliveries} />
-        <p class="footnote">
-          {scenario.origin === "user"
-            ? "Files that you drop are added to these, and the simulation starts again."
-            : "These files came with the site. Drop an edited one to replace it. Other files start afresh."}
-        </p>
+        <p class="footnote">{FOOTNOTES[scenario.origin] ?? FROM_THE_SITE}</p>
       </div>
     </>
   );
@@ -52,8 +54,10 @@ export function Files({ shell, scenario, deliveries }: Props): VNode {
 
 export function FileList({ shell, scenario: { files, origin }, deliveries }: Props): VNode {
   const delivered = new Map(deliveries?.map((delivery) => [delivery.file, delivery]));
-  const code = files.filter(({ name }) => delivered.has(name));
-  const listed = [...code, ...files.filter(({ name }) => !delivered.has(name))].slice(0, MOST_LISTED);
+  const all: { name: string; bytes?: Uint8Array }[] =
+    origin === "served" ? [...delivered.keys()].map((name) => ({ name })) : files;
+  const code = all.filter(({ name }) => delivered.has(name));
+  const listed = [...code, ...all.filter(({ name }) => !delivered.has(name))].slice(0, MOST_LISTED);
   return (
     <table class="table" aria-label="Files">
       <thead>
@@ -71,7 +75,7 @@ export function FileList({ shell, scenario: { files, origin }, deliveries }: Pro
           return (
             <tr key={name}>
               <td>{printable(name)}</td>
-              <td class="number muted">{size(bytes.length)}</td>
+              <td class="number muted">{bytes && size(bytes.length)}</td>
               {deliveries && <td>{delivery && <Signature delivery={delivery} />}</td>}
               {deliveries && (
                 <td class="mono muted" title={delivery?.sha256}>
@@ -91,9 +95,9 @@ export function FileList({ shell, scenario: { files, origin }, deliveries }: Pro
             </tr>
           );
         })}
-        {files.length > listed.length && (
+        {all.length > listed.length && (
           <tr>
-            <td class="muted">and {counted(files.length - listed.length, "more file")}</td>
+            <td class="muted">and {counted(all.length - listed.length, "more file")}</td>
           </tr>
         )}
       </tbody>

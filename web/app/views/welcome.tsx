@@ -72,10 +72,14 @@ export function Loading({ shell, scenario }: Props): VNode {
   return (
     <main class="loading">
       <div class="spinner" />
-      <p role="status">
-        {scenario ? `Loading the models from ${counted(scenario.files.length, "file")}…` : "Fetching the scenario…"}
-      </p>
+      <p role="status">{doing(scenario)}</p>
       <Button onPress={() => shell.clear()}>Cancel</Button>
     </main>
   );
+}
+
+function doing(scenario?: Scenario): string {
+  if (!scenario) return "Fetching the scenario…";
+  if (scenario.origin === "served") return "Attaching to the simulation…";
+  return `Loading the models from ${counted(scenario.files.length, "file")}…`;
 }

@@ -66,10 +66,21 @@ export function Workbench({ shell, scenario, session }: Props): VNode {
   return (
     <>
       <Header title={session.title}>
-        <Exchange session={session} selection={selection} />
+        {shell.isConsole && (
+          <Button
+            look="quiet"
+            icon="model"
+            title="Detach, and list the service's simulations"
+            onPress={() => shell.clear()}
+          >
+            All simulations
+          </Button>
+        )}
+        <Exchange session={session} selection={selection} isServed={shell.isConsole} />
         <Shortcuts shortcuts={shortcuts} />
       </Header>
       <Transport session={session} onReset={() => shell.reset()} />
+      <ReachabilityBar session={session} />
       <ProblemBar shell={shell} session={session} />
       <main class="workbench">
         <Split label="Width of the tree" direction="row" share={29}>
@@ -91,8 +102,14 @@ export function Workbench({ shell, scenario, session }: Props): VNode {
   );
 }
 
+interface ExchangeProps {
+  session: Session;
+  selection: Cell<Entry | undefined>;
+  isServed: boolean;
+}
+
 /** What goes in and out: the recording, breakpoints and the link. */
-function Exchange({ session, selection }: { session: Session; selection: Cell<Entry | undefined> }): VNode {
+function Exchange({ session, selection, isServed }: ExchangeProps): VNode {
   const phase = useCell(session.phase);
   const recording = useCell(session.plots.recorded).length > 0;
   const restore = (files: File[]): Promise<void> =>
@@ -122,10 +139,32 @@ function Exchange({ session, selection }: { session: Session; selection: Cell<En
       <Picker look="quiet" icon="upload" title="Load a breakpoint" picks="file" onPick={restore}>
         Load breakpoint
       </Picker>
-      <Button look="quiet" icon="link" title="Copy a link that runs to this result" onPress={copyLink}>
+      <Button
+        look="quiet"
+        icon="link"
+        title={
+          isServed ? "Copy the link to this simulation, without the token" : "Copy a link that runs to this result"
+        }
+        onPress={copyLink}
+      >
         Copy link
       </Button>
     </>
+  );
+}
+
+function ReachabilityBar({ session }: { session: Session }): VNode | null {
+  const reachability = useCell(session.reachability);
+  if (reachability === "connected") return null;
+  return (
+    <div class="problem" role="alert">
+      <Icon name="warning" />
+      <strong>
+        {reachability === "lost"
+          ? "The service does not answer. This page keeps trying, and will catch up."
+          : "The service no longer has this simulation. This is how it was last seen."}
+      </strong>
+    </div>
   );
 }
 

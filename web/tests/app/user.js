@@ -18,19 +18,28 @@ export async function shows(locator, expected) {
 }
 
 export class User {
-  /** Opens the app. When the test ends, nothing may have gone to another origin, and no error to the console. */
-  static async visit(test, browser, address, options = {}) {
+  /**
+   * Opens the app. When the test ends, nothing may have gone to another origin than its own or that of `also`, and no
+   * error to the console but those that the user `expects`.
+   */
+  static async visit(test, browser, address, options = {}, also = address) {
     const context = await browser.newContext({ viewport: { width: 1440, height: 900 }, ...options });
     context.setDefaultTimeout(120_000);
     const complaints = [];
-    const { origin } = new URL(address);
-    context.on("request", (request) => new URL(request.url()).origin === origin || complaints.push(request.url()));
+    const origins = [address, also].map((url) => new URL(url).origin);
+    context.on(
+      "request",
+      (request) => origins.includes(new URL(request.url()).origin) || complaints.push(request.url()),
+    );
     context.on("console", (message) => message.type() === "error" && complaints.push(message.text()));
     context.on("weberror", (error) => complaints.push(error.error().stack));
     const user = new User(await context.newPage());
     test.after(async () => {
       await context.close();
-      assert.deepEqual(complaints, []);
+      assert.deepEqual(
+        complaints.filter((complaint) => !user.expected?.test(complaint)),
+        [],
+      );
     });
     await user.page.goto(address);
     return user;
@@ -43,6 +52,11 @@ export class User {
     this.details = page.getByRole("region", { name: "Details" });
     this.state = page.locator("#state");
     this.time = page.locator("#simulation-time");
+  }
+
+  /** Lets errors that match this pattern into the console, where a browser notes each request that has failed. */
+  expects(pattern) {
+    this.expected = pattern;
   }
 
   /** Writes files to the user's disk, and gives their paths. */
