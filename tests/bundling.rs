@@ -7,6 +7,7 @@ use std::{
 };
 
 use smpw::{Duration, Value, bundle::Trust};
+use smpw_testing::needs;
 
 use crate::support::{Folder, Output, guest, opener};
 
@@ -43,6 +44,7 @@ fn tool(folder: &Folder, line: &str, input: &str) -> Output {
     fed(command, input)
 }
 
+#[needs(unzip)]
 #[test]
 fn packing_is_reproducible_and_adds_the_catalogue_and_the_package() {
     let folder = packed(PLAN);
@@ -57,6 +59,7 @@ fn packing_is_reproducible_and_adds_the_catalogue_and_the_package() {
     folder.smpw("check rig.smpb rig.smpb/blocks.smppkg").ok();
 }
 
+#[needs(unzip)]
 #[test]
 fn the_sources_of_a_package_stay_with_its_supplier() {
     let folder = packed(PLAN);
@@ -172,6 +175,7 @@ fn only_the_users_scenario_lifts_the_confinement() {
     assert_eq!(folder.smpw("run .").ok(), FIVE);
 }
 
+#[needs(minisign)]
 #[test]
 fn keys_and_signatures_work_both_ways_with_minisign() {
     let folder = packed(PLAN);
@@ -205,6 +209,7 @@ fn a_secret_key_is_private_and_never_overwritten() {
     assert_eq!(std::os::unix::fs::MetadataExt::mode(&fs::metadata(folder.path("a.key")).unwrap()) & 0o077, 0);
 }
 
+#[needs(unzip)]
 #[test]
 fn with_trust_anything_else_is_refused_before_it_is_compiled() {
     let folder = packed(PLAN);

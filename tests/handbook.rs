@@ -2,22 +2,25 @@
 
 use std::fs;
 
+use smpw_testing::needs;
+
 use crate::support::{Folder, corpus, guest, root, table};
 
 const INPUTS: &str = "handbook.wasm InterfaceBased.asb ComponentBased.asb EventBased.asb Handbook.sed";
 
-fn folder() -> Option<Folder> {
-    let (folder, theirs, ours) = (Folder::new(), corpus("smp2-handbook")?, root().join("guest-models/handbook"));
+fn folder() -> Folder {
+    let (folder, theirs, ours) = (Folder::new(), corpus("smp2-handbook"), root().join("guest-models/handbook"));
     let theirs = fs::read_dir(theirs).unwrap().map(|entry| entry.unwrap().path());
     for file in theirs.chain([guest("handbook"), ours.join("Handbook.sed"), ours.join("Additions.cat")]) {
-        folder.write(file.file_name()?.to_str()?, fs::read(&file).unwrap());
+        folder.write(file.file_name().unwrap().to_str().unwrap(), fs::read(&file).unwrap());
     }
-    Some(folder)
+    folder
 }
 
+#[needs(corpus)]
 #[test]
 fn power_is_summed_and_every_payload_is_told_the_time() {
-    let Some(folder) = folder() else { return };
+    let folder = folder();
     let set = "--set /InterfaceBased/Heater1.rating=12.5 --set /InterfaceBased/Heater2.rating=30 \
                --set /ComponentBased/Heater1.rating=7";
     let record = "--record /InterfaceBased/Distribution.power --record /ComponentBased.power \
@@ -43,9 +46,10 @@ fn power_is_summed_and_every_payload_is_told_the_time() {
     assert_eq!(printed, told("Payload1") + &told("Payload2"));
 }
 
+#[needs(corpus)]
 #[test]
 fn the_models_differ_from_the_catalogue_only_by_their_additions() {
-    let Some(folder) = folder() else { return };
+    let folder = folder();
     let report = folder.smpw(&format!("check {INPUTS} Handbook.cat --json")).json();
     let findings = report["findings"].as_array().unwrap().iter().map(|finding| finding["message"].as_str().unwrap());
     let differences = findings.filter(|message| message.contains("publish"));

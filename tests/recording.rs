@@ -2,6 +2,8 @@
 
 use std::process::Command;
 
+use smpw_testing::needs;
+
 use crate::support::{Folder, Output, root, schedule, table};
 
 #[test]
@@ -32,6 +34,7 @@ fn wildcards_select_leaves_in_tree_order_once_each() {
     assert_eq!(header("--out -").split(' ').count(), 1 + 4 + 7 + 1 + 1);
 }
 
+#[needs("target/venv")]
 #[test]
 fn pyarrow_reads_parquet_with_its_types_and_units() {
     const READ: &str = "import json, sys, pyarrow.parquet as pq
@@ -40,10 +43,6 @@ print(json.dumps({'types': [str(ty) for ty in table.schema.types], 'names': tabl
     'units': json.loads(table.schema.metadata[b'units']), 'groups': file.num_row_groups, 'rows': table.num_rows,
     'tail': [column[-3:].to_pylist() for column in table.columns], 'sum': sum(table.column(1).to_pylist())}))";
     let python = root().join(if cfg!(windows) { "target/venv/Scripts/python.exe" } else { "target/venv/bin/python" });
-    if !python.exists() {
-        assert!(std::env::var_os("CI").is_none(), "{} is missing: run `cargo xtask test`", python.display());
-        return eprintln!("skipped: there is no pyarrow in target/venv, which `cargo xtask test` makes");
-    }
     let rig = Folder::with_rig("");
     for file in ["a.parquet", "a.csv"] {
         rig.smpw(&format!("run rig --for 150000s --out {file}")).ok();

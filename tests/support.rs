@@ -23,14 +23,10 @@ pub fn guest(name: &str) -> PathBuf {
     file
 }
 
-/// A folder of the corpus of other tools' documents. Without one the test is skipped, except in CI.
-pub fn corpus(folder: &str) -> Option<PathBuf> {
+/// A folder of the corpus of other tools' documents. Its tests carry `#[needs(corpus)]`.
+pub fn corpus(folder: &str) -> PathBuf {
     let path = root().join("../shared/corpus").join(folder);
-    if !path.exists() {
-        assert!(std::env::var("CI").as_deref() != Ok("true"), "{} is missing", path.display());
-        eprintln!("skipped: {} is missing", path.display());
-    }
-    path.canonicalize().ok()
+    path.canonicalize().unwrap_or_else(|_| panic!("{} is missing", path.display()))
 }
 
 /// The tests' own cache of compiled code, so that they leave the user's alone.

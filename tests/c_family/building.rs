@@ -2,6 +2,8 @@
 
 use std::{fs, process::Command};
 
+use smpw_testing::needs;
+
 use super::build;
 use crate::support::{Folder, Output};
 
@@ -69,6 +71,7 @@ fn a_missing_compiler_gets_the_command_that_installs_it() {
     build("WASI_SDK_PATH").ends(1, &["holds no wasi-sdk"]);
 }
 
+#[needs(cmake, make)]
 #[test]
 fn cmake_builds_a_package() {
     let folder = Folder::new();

@@ -5,6 +5,8 @@ use smpw::{
     SimulatorError, SimulatorState, Value,
 };
 
+use smpw_testing::needs;
+
 use super::bench::Bench;
 
 const SECOND: Duration = Duration::from_secs(1);
@@ -166,9 +168,10 @@ fn an_exception_that_leaves_an_entry_point_is_a_fault() {
     });
 }
 
+#[needs(corpus)]
 #[test]
 fn every_value_type_of_the_standard_catalogue_is_registered() {
-    let Some(folder) = crate::support::corpus("ecss-2020") else { return };
+    let folder = crate::support::corpus("ecss-2020");
     let catalogue = std::fs::read_to_string(folder.join("ecss.smp.smpcat")).unwrap();
     let (simulation, _) = crate::support::load(&["blocks"]);
     let mut count = 0;

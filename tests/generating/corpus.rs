@@ -3,6 +3,7 @@
 use std::fs;
 
 use smpw::{AnySimple, Value};
+use smpw_testing::needs;
 
 use super::{assert_matches_catalogues, build, instances};
 use crate::support::{Folder, corpus, opener};
@@ -25,14 +26,14 @@ fn search_path() -> String {
     PROJECTS.map(|(project, _)| format!("-I {project} ")).concat()
 }
 
-fn mission() -> Option<Folder> {
-    let (folder, mission) = (Folder::new(), corpus("mission")?);
+fn mission() -> Folder {
+    let (folder, mission) = (Folder::new(), corpus("mission"));
     for (project, _) in PROJECTS {
         for file in fs::read_dir(mission.join(project)).unwrap().map(Result::unwrap) {
             folder.write(&format!("{project}/{}", file.file_name().display()), fs::read(file.path()).unwrap());
         }
     }
-    Some(folder)
+    folder
 }
 
 /// Gives a recording of every field.
@@ -52,9 +53,10 @@ fn fly(folder: &Folder, packages: &str) -> String {
     folder.read("all.csv")
 }
 
+#[needs(corpus)]
 #[test]
 fn the_mission_runs_as_one_package_and_alike_in_each_language() {
-    let Some(folder) = mission() else { return };
+    let folder = mission();
     let said = folder.smpw(&format!("new whole --from {}", documents(&PROJECTS, "smpcat"))).ends(0, &[]).stderr;
     assert!(!said.contains("warning"), "{said}");
     build(&folder, "whole");
@@ -67,9 +69,10 @@ fn the_mission_runs_as_one_package_and_alike_in_each_language() {
     }
 }
 
+#[needs(corpus)]
 #[test]
 fn the_mission_runs_as_packages_that_share_types_and_interfaces() {
-    let Some(folder) = mission() else { return };
+    let folder = mission();
     for (package, from) in
         [("units", documents(&PROJECTS[1..3], "smpcat")), ("segments", documents(&PROJECTS[3..], "smppkg"))]
     {
@@ -83,9 +86,11 @@ fn the_mission_runs_as_packages_that_share_types_and_interfaces() {
     assert_eq!(fly(&folder, "in_c/in_c.wasm segments/segments.wasm"), in_rust);
 }
 
+#[needs(corpus)]
 #[test]
 fn the_test_catalogue_of_another_sdk_builds_and_publishes_what_it_declares() {
-    let (folder, Some(sdk)) = (Folder::new(), corpus("sdk")) else { return };
+    let folder = Folder::new();
+    let sdk = corpus("sdk");
     folder.write("tests.smpcat", fs::read(sdk.join("xsmp_tests.smpcat")).unwrap());
     folder.smpw("new xsmp --from tests.smpcat").ends(0, &["`static_enum_property`", "so this is a plain field"]);
     build(&folder, "xsmp");

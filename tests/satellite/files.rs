@@ -2,6 +2,8 @@
 
 use std::{fs, process::Command};
 
+use smpw_testing::needs;
+
 use super::{DOCUMENTS, SUPPLIERS, satellite};
 use crate::support::{corpus, opener, root};
 
@@ -25,9 +27,10 @@ fn the_suppliers_are_signed_and_confined() {
     assert!(scenario.packages().iter().all(|package| package.settings().policy.confined));
 }
 
+#[needs(corpus, xmllint)]
 #[test]
 fn the_documents_follow_the_schemas() {
-    let Some(schemas) = corpus("xsd") else { return };
+    let schemas = corpus("xsd");
     let folder = satellite();
     // The Level 2 schemas expect those of Level 1 beside them, with a duration type that those lack.
     let core = ["l1-2020/Core/Elements", "l1-2020/Core/Types", "l1-2020/xlink", "l1-2025/xml"];

@@ -9,6 +9,9 @@ use crate::project::{both, cargo, require, root};
 use crate::pytest::Pytest;
 use crate::web::{in_browser, require_browser};
 
+/// See `crates/testing`.
+const DEMAND: &str = "SMPW_TESTS_DEMAND";
+
 /// The programs that tests run, each with its Debian package.
 const PROGRAMS: &[(&str, &str)] =
     &[("cmake", "cmake"), ("make", "make"), ("minisign", "minisign"), ("unzip", "unzip"), ("xmllint", "libxml2-utils")];
@@ -24,7 +27,12 @@ pub struct Test {
 impl Test {
     pub fn run(self) -> Result<()> {
         // In one profile and with one set of features, so that wasmtime is built once.
-        let test = || cargo(&root(), &["test", "--release", "--workspace", "--no-fail-fast"]);
+        let test = || {
+            let mut command = cargo(&root(), &["test", "--release", "--workspace", "--no-fail-fast"]);
+            // The tools are installed while the tests compile, so no test may be ignored for lack of one.
+            command.env(DEMAND, std::env::var_os(DEMAND).unwrap_or("tools".into()));
+            command
+        };
         if !self.arguments.is_empty() {
             prepare()?;
             return Ok(run(test().args(&self.arguments))?);

@@ -4,6 +4,7 @@ use std::io::Write;
 
 use smpw_loader::bundle::*;
 use smpw_smdl::{Documents, MemoryFiles};
+use smpw_testing::needs;
 
 use crate::kit::{document, sub, unit};
 use crate::support::tool;
@@ -46,6 +47,7 @@ fn tar_header(name: &str, kind: tar::EntryType, size: u64) -> tar::Header {
     header
 }
 
+#[needs(tar, unzip)]
 #[test]
 fn packing_is_reproducible_and_other_tools_agree() {
     let (manifest, files) = (manifest("com.example.power", "1.2"), [("lib/power.wasm", WASM), ("café.txt", b"text")]);
@@ -60,12 +62,12 @@ fn packing_is_reproducible_and_other_tools_agree() {
 
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("b.smpb"), &packed).unwrap();
-    let Some(_) = tool(folder.path(), "unzip -q b.smpb -d out") else { return };
-    assert_eq!(tool(folder.path(), "unzip -Z -T b.smpb").unwrap().matches(" 19800101.").count(), 3);
+    tool(folder.path(), "unzip -q b.smpb -d out");
+    assert_eq!(tool(folder.path(), "unzip -Z -T b.smpb").matches(" 19800101.").count(), 3);
     let text = std::fs::read_to_string(folder.path().join("out/SMP.MF")).unwrap();
     assert!(text.starts_with("Manifest-Version: 1.0\r\n") && text.split_inclusive('\n').all(|line| line.len() <= 72));
     for line in ["tar -cf again out", "tar -czf again -C out .", "tar --format=pax -cf again out"] {
-        let Some(_) = tool(folder.path(), line) else { return };
+        tool(folder.path(), line);
         let again = Bundle::read("b", &std::fs::read(folder.path().join("again")).unwrap()).unwrap();
         assert!(again.entries().map(|entry| entry.1).eq(bundle.entries().map(|entry| entry.1)), "{line}");
     }

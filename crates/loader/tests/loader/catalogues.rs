@@ -4,28 +4,23 @@ use smpw_kernel::{Bounds, Factory, Simulator};
 use smpw_loader::describe;
 use smpw_smdl::model::{FeatureKind, TypeKind};
 use smpw_smdl::{Documents, MemoryFiles, Types, validate, write};
+use smpw_testing::needs;
 use smpw_types::{ObjectId, Uuid};
 
 use crate::kit::*;
 use crate::support::{corpus_folder, errors, tool};
 
-/// The catalogue and the package, which must pass xmllint and our own validation.
-fn described(sim: &Simulator) -> (String, Documents) {
+/// The names and the texts of the catalogue and the package.
+fn written(sim: &Simulator) -> [(&'static str, String); 2] {
     let before = sim.subtree(ObjectId::SIMULATOR).unwrap();
     let (catalogue, package) = describe(sim, &["host"]).unwrap().remove(0);
     assert_eq!(sim.subtree(ObjectId::SIMULATOR).unwrap(), before);
-    let texts = [("host.smpcat", write(&catalogue).unwrap()), ("host.smppkg", write(&package).unwrap())];
-    let folder = tempfile::tempdir().unwrap();
-    for (((name, text), kind), schemas) in
-        texts.iter().zip(["Catalogue", "Package"]).zip(corpus_folder("xsd").iter().cycle())
-    {
-        let file = folder.path().join(name);
-        std::fs::write(&file, text).unwrap();
-        tool(
-            schemas,
-            &format!("xmllint --noout --nonet --path l1-2025 --schema l1-2020/Smdl/{kind}.xsd {}", file.display()),
-        );
-    }
+    [("host.smpcat", write(&catalogue).unwrap()), ("host.smppkg", write(&package).unwrap())]
+}
+
+/// The catalogue's text and both documents, which must pass our own validation.
+fn described(sim: &Simulator) -> (String, Documents) {
+    let texts = written(sim);
     let mut documents = Documents::new();
     documents.open(&MemoryFiles::from_iter(texts.clone()), "host.smppkg").unwrap();
     assert_eq!(format!("{}{}", documents.take_diagnostics(), validate(&documents)), "");
@@ -62,9 +57,24 @@ fn a_catalogue_says_what_the_models_publish() {
     assert!(describe(&sim, &["nothing"]).is_err());
 }
 
+#[needs(corpus, xmllint)]
+#[test]
+fn the_schemas_accept_what_is_described() {
+    let folder = tempfile::tempdir().unwrap();
+    for sim in [kit().0, crate::corpus::build("mission", &[]).0] {
+        for ((name, text), kind) in written(&sim).into_iter().zip(["Catalogue", "Package"]) {
+            let file = folder.path().join(name);
+            std::fs::write(&file, text).unwrap();
+            let schema = format!("--path l1-2025 --schema l1-2020/Smdl/{kind}.xsd");
+            tool(&corpus_folder("xsd"), &format!("xmllint --noout --nonet {schema} {}", file.display()));
+        }
+    }
+}
+
+#[needs(corpus)]
 #[test]
 fn the_missions_models_can_be_described() {
-    let Some((sim, ..)) = crate::corpus::build("mission", &[]) else { return };
+    let (sim, ..) = crate::corpus::build("mission", &[]);
     let documents = described(&sim).1;
     assert_eq!(Types::new(&documents).iter().filter(|ty| ty.kind == TypeKind::Model).count(), 15);
 }

@@ -3,31 +3,32 @@
 use smpw_kernel::{Bounds, Factory, Simulator};
 use smpw_loader::Loader;
 use smpw_smdl::{Diagnostic, Documents, MemoryFiles};
+use smpw_testing::needs;
 use smpw_types::{DateTime, Direction, Duration, FieldFlags, PrimitiveKind};
 
 use crate::stand_ins::register_all;
 use crate::support::{Journal, at, corpus_folder, errors, shown, simulator};
 
 /// The files of one folder of the corpus, by their bare names.
-fn corpus(folder: &str) -> Option<(MemoryFiles, Vec<String>)> {
-    let root = corpus_folder(folder)?;
+fn corpus(folder: &str) -> (MemoryFiles, Vec<String>) {
+    let root = corpus_folder(folder);
     let (mut files, mut names, mut stack) = (MemoryFiles::default(), Vec::new(), vec![root]);
     while let Some(path) = stack.pop() {
         match std::fs::read_dir(&path) {
             Ok(entries) => stack.extend(entries.map(|entry| entry.unwrap().path())),
             Err(_) => {
-                names.push(path.file_name()?.to_str()?.to_owned());
-                files.insert(names.last()?, std::fs::read(&path).unwrap());
+                names.push(path.file_name().unwrap().to_str().unwrap().to_owned());
+                files.insert(names.last().unwrap(), std::fs::read(&path).unwrap());
             }
         }
     }
     names.sort();
-    Some((files, names))
+    (files, names)
 }
 
 /// Builds the inputs, with every catalogue and package of the folder to check against.
-pub fn build(folder: &str, inputs: &[&str]) -> Option<(Simulator, Journal, Vec<Diagnostic>)> {
-    let (files, mut names) = corpus(folder)?;
+pub fn build(folder: &str, inputs: &[&str]) -> (Simulator, Journal, Vec<Diagnostic>) {
+    let (files, mut names) = corpus(folder);
     names.retain(|name| name.ends_with("cat") || name.ends_with("pkg"));
     let (sim, journal, mut documents) = (simulator(), Journal::default(), Documents::new());
     names.iter().for_each(|name| _ = documents.open(&files, name).unwrap());
@@ -36,22 +37,23 @@ pub fn build(folder: &str, inputs: &[&str]) -> Option<(Simulator, Journal, Vec<D
     let mut loader = Loader::new(&sim, &files, &mut documents);
     loader.build(&names).unwrap();
     let findings = loader.take_diagnostics();
-    Some((sim, journal, findings))
+    (sim, journal, findings)
 }
 
-fn run(folder: &str, inputs: &[&str]) -> Option<(Simulator, Journal, Vec<Diagnostic>)> {
-    let (sim, journal, findings) = build(folder, inputs)?;
+fn run(folder: &str, inputs: &[&str]) -> (Simulator, Journal, Vec<Diagnostic>) {
+    let (sim, journal, findings) = build(folder, inputs);
     assert_eq!(errors(&findings), [""; 0]);
     sim.connect().unwrap();
     sim.run_for(Duration::from_secs(300)).unwrap();
-    Some((sim, journal, findings))
+    (sim, journal, findings)
 }
 
+#[needs(corpus)]
 #[test]
 fn the_mission_runs_unedited() {
     let inputs =
         ["mission_schedule.smpsed", "mission_integration.smpcfg", "mission_links.smplnk", "mission_demo.smpasb"];
-    let Some((sim, journal, findings)) = run("mission", &inputs) else { return };
+    let (sim, journal, findings) = run("mission", &inputs);
     assert_eq!(shown(&sim, "/System/GroundConsole.consoleMessage"), "\"integration ready\"");
     let avionics = "/System/OrbitalPlatform/AvionicsUnit";
     assert_eq!(shown(&sim, &format!("{avionics}/BatteryPack.stateOfCharge")), "82");
@@ -82,33 +84,36 @@ fn the_mission_runs_unedited() {
     assert!(findings.iter().any(|finding| finding.message.contains("`ZuluEvent1` is skipped")));
 }
 
+#[needs(corpus)]
 #[test]
 fn each_segment_runs_alone() {
     let inputs =
         ["orbital_segment.smpasb", "orbital_links.smplnk", "orbital_nominal.smpcfg", "orbital_schedule.smpsed"];
-    let Some((_, journal, _)) = run("mission", &inputs) else { return };
+    let (_, journal, _) = run("mission", &inputs);
     let distributed: Vec<_> = journal.take().into_iter().filter(|line| line.ends_with("distribute")).collect();
     assert_eq!(distributed, [15, 45, 75, 105].map(|time| format!("{time} /OrbitalPlatform/PowerRouter.distribute")));
 
     let inputs =
         [".smpasb", "_links.smplnk", "_nominal.smpcfg", "_schedule.smpsed"].map(|end| format!("payload_segment{end}"));
-    let Some((sim, journal, _)) = run("mission", &inputs.each_ref().map(String::as_str)) else { return };
+    let (sim, journal, _) = run("mission", &inputs.each_ref().map(String::as_str));
     assert_eq!(shown(&sim, "/PayloadPlatform/PayloadUnit/CameraHead.detectorTemperature"), "8");
     let unit = "20 /PayloadPlatform/PayloadUnit";
     assert_eq!(journal.take(), [format!("{unit}/MassMemory.flush"), format!("{unit}/CameraHead.apply(Nominal)")]);
 }
 
+#[needs(corpus)]
 #[test]
 fn the_template_example_leaves_three_containers_empty() {
-    let Some((sim, _, findings)) = build("mission", &["mission_template_example.smpasb"]) else { return };
+    let (sim, _, findings) = build("mission", &["mission_template_example.smpasb"]);
     assert_eq!(shown(&sim, "/Systemp.integrated"), "false");
     assert_eq!(errors(&findings).iter().filter(|error| error.contains("needs at least 1, and holds 0")).count(), 3);
 }
 
+#[needs(corpus)]
 #[test]
 fn the_handbooks_assemblies_load() {
     let inputs = ["InterfaceBased.asb", "ComponentBased.asb", "EventBased.asb"];
-    let Some((sim, journal, _)) = run("smp2-handbook", &inputs) else { return };
+    let (sim, journal, _) = run("smp2-handbook", &inputs);
     let loads = sim.components(at(&sim, "/InterfaceBased/Distribution.PowerLoads")).unwrap();
     assert_eq!(loads, ["/InterfaceBased/Heater1", "/InterfaceBased/Heater2"].map(|path| at(&sim, path)));
     assert_eq!(sim.components(at(&sim, "/ComponentBased.Heaters")).unwrap().len(), 2);
@@ -117,9 +122,10 @@ fn the_handbooks_assemblies_load() {
 }
 
 /// `Handbook.cat` gives these models no entry point, so any that a schedule can run publish more than it says.
+#[needs(corpus)]
 #[test]
 fn a_catalogue_that_is_only_linked_does_not_limit_the_models() {
-    let Some((mut files, _)) = corpus("smp2-handbook") else { return };
+    let (mut files, _) = corpus("smp2-handbook");
     let schedule = "<s:Schedule Id='S' Name='S' xmlns:s='http://www.esa.int/2005/10/Smdl/Schedule' \
         xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance' xmlns:xlink='http://www.w3.org/1999/xlink'>\
         <Task Id='T' Name='T'><Activity xsi:type='s:Trigger' Id='a' Name='a'>\

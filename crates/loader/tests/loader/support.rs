@@ -58,24 +58,19 @@ pub fn errors(findings: &[Diagnostic]) -> Vec<String> {
     findings.iter().filter(|finding| finding.is_error()).map(ToString::to_string).collect()
 }
 
-/// Gives nothing where something that a test needs is missing, and fails under `CI=true`.
-pub fn skip<T>(what: impl std::fmt::Display) -> Option<T> {
-    assert!(std::env::var("CI").as_deref() != Ok("true"), "{what} is missing");
-    eprintln!("skipped: {what} is missing");
-    None
-}
-
-pub fn corpus_folder(name: &str) -> Option<std::path::PathBuf> {
+/// A folder of the corpus of other tools' documents. Its tests carry `#[needs(corpus)]`.
+pub fn corpus_folder(name: &str) -> std::path::PathBuf {
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/corpus").join(name);
-    if folder.exists() { Some(folder) } else { skip(folder.display()) }
+    assert!(folder.is_dir(), "{} is missing", folder.display());
+    folder
 }
 
 /// Runs a tool in a folder, and gives what it prints.
 #[track_caller]
-pub fn tool(folder: &std::path::Path, line: &str) -> Option<String> {
+pub fn tool(folder: &std::path::Path, line: &str) -> String {
     let words: Vec<_> = line.split(' ').collect();
     let output = std::process::Command::new(words[0]).args(&words[1..]).current_dir(folder).output();
-    let output = output.ok().or_else(|| skip(words[0]))?;
+    let output = output.unwrap_or_else(|cause| panic!("{}: {cause}", words[0]));
     assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
-    Some(String::from_utf8_lossy(&output.stdout).into())
+    String::from_utf8_lossy(&output.stdout).into()
 }

@@ -1,17 +1,19 @@
 //! Signatures against minisign itself, and pins.
 
 use smpw_loader::bundle::*;
+use smpw_testing::needs;
 
 use crate::bundles::{WASM, manifest};
 use crate::support::tool;
 
+#[needs(minisign)]
 #[test]
 fn only_what_a_trusted_key_signed_is_accepted() {
     let folder = tempfile::tempdir().unwrap();
     let (run, read) = (|line| tool(folder.path(), line), |name| std::fs::read(folder.path().join(name)).unwrap());
     let packed = pack(&manifest("a", "1"), [("a.wasm", WASM)]).unwrap();
     std::fs::write(folder.path().join("b"), &packed).unwrap();
-    let Some(_) = run("minisign -G -W -p good.pub -s good.key") else { return };
+    run("minisign -G -W -p good.pub -s good.key");
     run("minisign -G -W -p other.pub -s other.key");
     run("minisign -S -s good.key -t release -m b");
     run("minisign -S -l -s good.key -t release -m b -x legacy");

@@ -1,12 +1,14 @@
 //! Documents that other tools wrote.
 
 use smpw_smdl::{Types, model::*};
+use smpw_testing::needs;
 
 use crate::support::*;
 
+#[needs(corpus)]
 #[test]
 fn sound_corpus_documents_pass() {
-    let Some(corpus) = corpus() else { return };
+    let corpus = corpus();
     let files = files(&corpus);
     let sound = || corpus.iter().map(|(name, _)| name.as_str()).filter(|name| !name.starts_with("modeler/"));
     assert!(sound().count() >= 39);
@@ -20,9 +22,10 @@ fn sound_corpus_documents_pass() {
     assert!(!findings.has_errors(), "{findings}");
 }
 
+#[needs(corpus)]
 #[test]
 fn planted_faults_are_reported() {
-    let Some(corpus) = corpus() else { return };
+    let corpus = corpus();
     let faulty = corpus.iter().map(|(name, _)| name.as_str()).filter(|name| name.starts_with("modeler/"));
     let (documents, findings) = check(&files(&corpus), faulty);
     assert_eq!(documents.iter().count(), 6);
@@ -42,9 +45,10 @@ fn planted_faults_are_reported() {
     }
 }
 
+#[needs(corpus)]
 #[test]
 fn built_in_types_are_those_of_the_standard_catalogue() {
-    let Some(corpus) = corpus() else { return };
+    let corpus = corpus();
     let (documents, _) = check(&files(&corpus), ["ecss-2020/ecss.smp.smpcat"]);
     let types = Types::new(&documents);
     let standard: Vec<_> = types.of(documents.iter().next().unwrap().0).collect();
@@ -61,9 +65,10 @@ fn built_in_types_are_those_of_the_standard_catalogue() {
     }
 }
 
+#[needs(corpus)]
 #[test]
 fn handbook_links_become_paths() {
-    let Some(corpus) = corpus() else { return };
+    let corpus = corpus();
     let (documents, _) = check(&files(&corpus), ["smp2-handbook/EventBased.asb"]);
     let root = &documents.iter().next().unwrap().1.assembly().unwrap().root;
     assert_eq!(root.implementation.uuid.unwrap().to_string(), "8c878a63-8c0d-4768-bfff-a3b4da231818");

@@ -29,21 +29,15 @@ pub fn samples() -> Vec<(String, String)> {
     documents_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples"))
 }
 
-/// Skips a test for lack of something, except in CI.
-pub fn skip<T>(missing: &str) -> Option<T> {
-    assert!(std::env::var("CI").as_deref() != Ok("true"), "{missing} is missing");
-    eprintln!("skipped: {missing} is missing");
-    None
-}
-
-/// The folder of other tools' documents, beside the checkout.
-pub fn corpus_folder() -> Option<PathBuf> {
+/// The folder of other tools' documents, beside the checkout. Its tests carry `#[needs(corpus)]`.
+pub fn corpus_folder() -> PathBuf {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/corpus");
-    if folder.is_dir() { Some(folder) } else { skip("../shared/corpus") }
+    assert!(folder.is_dir(), "{} is missing", folder.display());
+    folder
 }
 
-pub fn corpus() -> Option<Vec<(String, String)>> {
-    Some(documents_in(&corpus_folder()?))
+pub fn corpus() -> Vec<(String, String)> {
+    documents_in(&corpus_folder())
 }
 
 pub fn files(documents: &[(impl AsRef<str>, String)]) -> MemoryFiles {

@@ -6,6 +6,7 @@ use std::{
 };
 
 use smpw_smdl::{Documents, model::*, write};
+use smpw_testing::needs;
 use smpw_types::{AnySimple, DateTime, Duration, PrimitiveKind, Uuid};
 
 use crate::support::*;
@@ -17,37 +18,38 @@ pub fn read_back(xml: String) -> Document {
     Document::clone(&documents[id])
 }
 
-/// What xmllint has against a document, if it and the schemas are at hand.
-fn xmllint(xml: &str, kind: Kind) -> Option<Result<(), String>> {
-    let schemas = corpus_folder()?.join("xsd");
+/// What xmllint has against a document.
+fn xmllint(xml: &str, kind: Kind) -> Result<(), String> {
+    let schemas = corpus_folder().join("xsd");
     // The schema of XLink imports that of XML by its address; a copy lies among those of 2025.
     let mut command = Command::new("xmllint");
     command.current_dir(schemas).args(["--noout", "--nonet", "--path", "l1-2025", "--schema"]);
     command.arg(format!("l1-2020/Smdl/{kind:?}.xsd")).arg("-").stdin(Stdio::piped()).stderr(Stdio::piped());
-    let mut child = command.spawn().ok().or_else(|| skip("xmllint"))?;
+    let mut child = command.spawn().expect("xmllint is installed");
     let mut input = child.stdin.take().unwrap();
     let output = std::thread::scope(|scope| {
         scope.spawn(move || input.write_all(xml.as_bytes()));
         child.wait_with_output().unwrap()
     });
-    Some(if output.status.success() { Ok(()) } else { Err(String::from_utf8_lossy(&output.stderr).into()) })
+    if output.status.success() { Ok(()) } else { Err(String::from_utf8_lossy(&output.stderr).into()) }
 }
 
 fn assert_written(document: &Document) {
     let xml = write(document).unwrap();
-    if let Some(Err(faults)) = xmllint(&xml, document.kind()) {
+    if let Err(faults) = xmllint(&xml, document.kind()) {
         panic!("{}: {faults}", document.named.name);
     }
     assert!(read_back(xml) == *document, "{} reads back otherwise", document.named.name);
 }
 
+#[needs(corpus, xmllint)]
 #[test]
 fn written_documents_are_valid_and_read_back_equal() {
     let wanted = |name: &str| (name.ends_with(".smpcat") || name.ends_with(".smppkg")) && !name.starts_with("modeler/");
-    for (_, text) in samples().into_iter().chain(corpus().unwrap_or_default()).filter(|(name, _)| wanted(name)) {
+    for (_, text) in samples().into_iter().chain(corpus()).filter(|(name, _)| wanted(name)) {
         assert_written(&read_back(text));
     }
-    assert!(xmllint(&document("Catalogue", "<Junk/>"), Kind::Catalogue).is_none_or(|verdict| verdict.is_err()));
+    assert!(xmllint(&document("Catalogue", "<Junk/>"), Kind::Catalogue).is_err());
 }
 
 fn catalogue_of(values: Vec<AnySimple>) -> Document {
@@ -62,6 +64,7 @@ fn catalogue_of(values: Vec<AnySimple>) -> Document {
     Document::new(Named::new("C", "C"), Content::Catalogue(Catalogue { namespaces }))
 }
 
+#[needs(corpus, xmllint)]
 #[test]
 fn awkward_values_survive() {
     let mut values: Vec<_> =
