@@ -97,7 +97,14 @@ impl SecretKey {
         let seed = Seed::from_slice(&body[8..40]).ok().filter(|seed| **seed != [0; 32]);
         // The second half of a key follows from the first, which serves where the checksum is missing.
         let pair = seed.map(KeyPair::from_seed).filter(|pair| pair.sk[..] == body[8..72]);
-        Ok(Self { number: std::array::from_fn(|index| body[index]), pair: pair.ok_or_else(|| refuse(wrong))? })
+        let pair = pair.ok_or_else(|| refuse(wrong))?;
+        // `minisign -W` leaves the checksum zero. Nothing else covers the key's number.
+        let (checked, checksum) = body.split_at(72);
+        let is_missing = head[2..4] == *PLAIN && checksum == [0; 32];
+        if !is_missing && checksum != blake2b(32, &[ED25519, checked].concat()) {
+            return Err(refuse("it is damaged: its checksum is wrong"));
+        }
+        Ok(Self { number: std::array::from_fn(|index| body[index]), pair })
     }
 
     /// Its number, as minisign shows it.
@@ -138,5 +145,28 @@ impl SecretKey {
 impl fmt::Debug for SecretKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("SecretKey").field("id", &self.id()).finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_key_with_any_byte_of_its_body_changed_is_refused() {
+        let folder = tempfile::tempdir().unwrap();
+        let file = folder.path().join("a.key");
+        let read = |bytes: &[u8]| {
+            std::fs::write(&file, format!("untrusted comment: a key\n{}\n", base64(&[bytes]))).unwrap();
+            SecretKey::read(&file, || unreachable!("it has no password"))
+        };
+        let key = SecretKey::generate().unwrap();
+        let sound = decode(key.to_text(None).unwrap().as_bytes()).unwrap();
+        assert_eq!(read(&sound).unwrap().id(), key.id());
+        for at in HEAD..HEAD + BODY {
+            let mut damaged = sound;
+            damaged[at] ^= 1;
+            assert!(read(&damaged).unwrap_err().to_string().contains("it is damaged"), "byte {at}");
+        }
     }
 }
