@@ -59,3 +59,32 @@ print(json.dumps({'types': [str(ty) for ty in table.schema.types], 'names': tabl
         assert!((text - binary).abs() <= text.abs() * f64::EPSILON, "{}", names[column]);
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_memory_of_a_wide_parquet_recording_does_not_grow_with_its_rows() {
+    use crate::support::{assembly, model};
+
+    // Each orbit has seven numbers.
+    let orbits: String = (0..1430).map(|number| model(&format!("O{number}"), "Orbit")).collect();
+    let rig = Folder::with_rig("");
+    rig.write("wide.smpasb", assembly(&orbits));
+    rig.smpw("check rig").ok();
+    let peak_kilobytes = |rows: u32| {
+        let mut running =
+            rig.start(&format!("run -q rig/blocks.wasm wide.smpasb --for {rows}s --every 1s --out a.parquet"));
+        let status = format!("/proc/{}/status", running.child().id());
+        let peak = || {
+            let text = std::fs::read_to_string(&status).ok()?;
+            text.split_once("VmHWM:")?.1.split_whitespace().next()?.parse::<u64>().ok()
+        };
+        // A process that has ended has no such line.
+        let peaks = std::iter::from_fn(peak).inspect(|_| std::thread::sleep(std::time::Duration::from_millis(2)));
+        let last = peaks.last().unwrap();
+        running.finish().ok();
+        last
+    };
+    let few = peak_kilobytes(400);
+    let many = peak_kilobytes(1600);
+    assert!(many < few + 20_000, "{few} kB for 400 rows, and {many} kB for 1,600");
+}

@@ -1,6 +1,9 @@
 //! Recordings as Parquet.
 
+mod footer;
+
 use std::{
+    io::Write,
     path::{Path, PathBuf},
     sync::Arc,
 };
@@ -12,14 +15,18 @@ use parquet::{
     file::{
         metadata::KeyValue,
         properties::{EnabledStatistics, WriterProperties},
-        writer::{SerializedColumnWriter, SerializedFileWriter},
+        writer::{SerializedColumnWriter, SerializedRowGroupWriter, TrackedWrite},
     },
-    schema::types::{ColumnPath, Type},
+    schema::types::{ColumnPath, SchemaDescriptor, Type},
 };
 use smpw_types::{AnySimple, Duration, PrimitiveKind};
 
+use self::footer::{Footer, MAGIC};
 use super::{Column, Sink};
-use crate::{Error, Result, output::AtomicFile};
+use crate::{
+    Error, Result,
+    output::{AtomicFile, folder_of},
+};
 
 /// A row group is written when its values take about this many bytes.
 const GROUP_BYTES: usize = 16 << 20;
@@ -32,7 +39,11 @@ const VERSION: &str = "1";
 /// the end, so the file gets its name only when it is finished.
 pub struct Parquet {
     name: PathBuf,
-    writer: SerializedFileWriter<AtomicFile>,
+    out: TrackedWrite<AtomicFile>,
+    schema: Arc<SchemaDescriptor>,
+    properties: Arc<WriterProperties>,
+    /// None once it has been written.
+    footer: Option<Footer>,
     /// Whether the times are a column.
     timed: bool,
     times: Vec<f64>,
@@ -87,18 +98,45 @@ impl Parquet {
     }
 
     pub(super) fn new(file: &Path, columns: &[Column], timed: bool) -> Result<Self> {
-        let name = file.to_owned();
-        let writer = writer(AtomicFile::create(&name)?, columns, timed).map_err(Error::file("write", &name))?;
+        let mut out = TrackedWrite::new(AtomicFile::create(file)?);
+        out.write_all(MAGIC).map_err(Error::file("write", file))?;
+        let (schema, properties) = describe(columns, timed).map_err(Error::file("write", file))?;
+        let schema = Arc::new(schema);
+        let footer = Footer::new(schema.clone(), &properties, folder_of(file)).map_err(Error::file("write", file))?;
         let pending =
             |column: &Column| Pending { column: column.clone(), values: layout(column).2, levels: Vec::new() };
-        Ok(Self { name, writer, timed, times: Vec::new(), columns: columns.iter().map(pending).collect(), bytes: 0 })
+        Ok(Self {
+            name: file.to_owned(),
+            out,
+            schema,
+            properties: Arc::new(properties),
+            footer: Some(footer),
+            timed,
+            times: Vec::new(),
+            columns: columns.iter().map(pending).collect(),
+            bytes: 0,
+        })
+    }
+
+    fn complete(&mut self) -> Result<(), ParquetError> {
+        self.write_group()?;
+        if let Some(mut footer) = self.footer.take() {
+            footer.write(&mut self.out)?;
+            self.out.flush()?;
+            self.out.inner_mut().commit()?;
+        }
+        Ok(())
     }
 
     fn write_group(&mut self) -> Result<(), ParquetError> {
         if self.times.is_empty() {
             return Ok(());
         }
-        let mut group = self.writer.next_row_group()?;
+        // After an error it stays taken, so that a file that lacks part of a group is never completed.
+        let mut footer = self.footer.take().ok_or_else(|| ParquetError::General("it takes no more rows".into()))?;
+        let ordinal = footer.groups().try_into()?;
+        let mut group =
+            SerializedRowGroupWriter::new(self.schema.clone(), self.properties.clone(), &mut self.out, ordinal, None);
         if self.timed
             && let Some(mut times) = group.next_column()?
         {
@@ -108,13 +146,15 @@ impl Parquet {
         for pending in &mut self.columns {
             group.next_column()?.map(|out| pending.write(out)).transpose()?;
         }
+        footer.add(Arc::unwrap_or_clone(group.close()?))?;
+        self.footer = Some(footer);
         self.times.clear();
         self.bytes = 0;
-        group.close().map(drop)
+        Ok(())
     }
 }
 
-fn writer(file: AtomicFile, columns: &[Column], timed: bool) -> Result<SerializedFileWriter<AtomicFile>, ParquetError> {
+fn describe(columns: &[Column], timed: bool) -> Result<(SchemaDescriptor, WriterProperties), ParquetError> {
     let time = Type::primitive_type_builder("time", Physical::DOUBLE).with_repetition(Repetition::REQUIRED);
     let mut fields = Vec::from_iter(timed.then_some(Arc::new(time.build()?)));
     // Samples of a signal rarely repeat, and an index of pages would grow with the run.
@@ -142,11 +182,7 @@ fn writer(file: AtomicFile, columns: &[Column], timed: bool) -> Result<Serialize
         by_name("descriptions", "Simulation time", |column| &column.description),
     ];
     let schema = Type::group_type_builder("recording").with_fields(fields).build()?;
-    SerializedFileWriter::new(
-        file,
-        Arc::new(schema),
-        Arc::new(properties.set_key_value_metadata(Some(metadata)).build()),
-    )
+    Ok((SchemaDescriptor::new(Arc::new(schema)), properties.set_key_value_metadata(Some(metadata)).build()))
 }
 
 impl Pending {
@@ -208,13 +244,52 @@ impl Sink for Parquet {
     }
 
     fn finish(&mut self) -> Result<()> {
-        let written = self.write_group().and_then(|()| self.writer.finish());
-        written.and_then(|_| Ok(self.writer.inner_mut().commit()?)).map_err(Error::file("write", &self.name))
+        self.complete().map_err(Error::file("write", &self.name))
     }
 }
 
 impl std::fmt::Debug for Parquet {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Parquet").field("name", &self.name).finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use parquet::{
+        file::reader::{FileReader, SerializedFileReader},
+        record::RowAccessor,
+    };
+    use smpw_types::ObjectId;
+
+    use super::*;
+
+    /// From 15 on, Thrift writes the length of a list in another way.
+    #[test]
+    fn any_number_of_row_groups_reads_back() {
+        let folder = tempfile::tempdir().unwrap();
+        let name = folder.path().join("a.parquet");
+        let column = Column {
+            field: ObjectId::SIMULATOR,
+            path: "n".into(),
+            description: String::new(),
+            unit: String::new(),
+            kind: PrimitiveKind::Int64,
+            literals: Vec::new(),
+        };
+        for groups in [0, 1, 14, 15, 16, 200] {
+            let mut file = Parquet::create(&name, std::slice::from_ref(&column)).unwrap();
+            for number in 0..2 * groups {
+                file.row(Duration::from_secs(number), &[Some(number.into())]).unwrap();
+                if number % 2 == 1 {
+                    file.write_group().unwrap();
+                }
+            }
+            file.finish().unwrap();
+            let reader = SerializedFileReader::new(std::fs::File::open(&name).unwrap()).unwrap();
+            assert_eq!(reader.num_row_groups() as i64, groups);
+            assert_eq!(reader.metadata().file_metadata().num_rows(), 2 * groups);
+            assert!(reader.into_iter().map(|row| row.unwrap().get_long(1).unwrap()).eq(0..2 * groups));
+        }
     }
 }
