@@ -1,5 +1,8 @@
 //! `smpw sweep`, and campaigns in the library.
 
+mod resuming;
+mod tables;
+
 use smpw::{Campaign, Sweep};
 
 use crate::support::{Folder, opener, schedule, table};
@@ -96,8 +99,7 @@ fn what_is_wrong_is_placed_before_any_case_runs() {
         ("/Rig/Gain.u;/Rig/Gain.gain\n1.500;2,5\n", ["cases.csv:2:1", "thousands separator"]),
         ("/Rig/Gain.u,/Rig/Gain.gain\n1,5,2\n", ["cases.csv:2:5", "no heading"]),
         ("/Rig/Gain.u,/Rig/Gain.gain\n1\n", ["cases.csv:2:1", "1 of 2 cells"]),
-        ("Hot cases,,\nname,/Rig/Gain.u\na,1\n", ["cases.csv:2:6", "the first row has the headings"]),
-        ("# Hot,# cases\n/Rig/Gain.u,/Rig/Gain.gain\n1,2\n", ["cases.csv:1:1", "no heading is the path"]),
+        ("name,# why\na,b\n", ["cases.csv:1:1", "no heading is the path"]),
         ("/Rig/Gain.u,Rig/Gain.u\n1,2\n", ["cases.csv:1:13", "varied twice"]),
     ] {
         rig.write("cases.csv", file);
@@ -206,4 +208,24 @@ fn even_steps_pass_through_zero() {
     assert_eq!(column(&steps("-0.1,0.2,4"), "/Rig/Gain.u"), "-0.1 0 0.1 0.2");
     let thousandths: Vec<_> = (-1000..=10).map(|count| f64::from(count) / 1000.0).collect();
     assert_eq!(numbers(&steps("-1,0.01,1011"), "/Rig/Gain.u"), thousandths);
+}
+
+/// The model hoards memory. Whether its limit or the machine's stops it first must not show in the table.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_shortage_of_the_machine_is_no_result_of_a_case() {
+    let package = crate::support::guest("misbehaving");
+    let rig = Folder::with_rig(&format!("[[package]]\nfile = '{}'\nmemory_bytes = '2GiB'", package.display()));
+    let hoarder = r#"<Model Name="A" Container="children" Implementation="misbehaving::Rogue"/>"#;
+    rig.edit("rig/rig.smpasb", "<Link ", &format!("{hoarder}<Link "));
+    rig.write("rig/rig.smpsed", schedule(&["/Rig/A.Hoard"], "PT1S", "PT0S", 0));
+    rig.smpw("check rig").ok();
+    for flags in ["-j 1", "-j 2", "-j 2 --on-fault quarantine", "--case 0"] {
+        let line = format!("ulimit -v 1500000 && exec \"$0\" {SWEEP} --grid /Rig/Gain.u=1,2 --out a.csv {flags}");
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", &line, env!("CARGO_BIN_EXE_smpw")]).current_dir(rig.path(""));
+        let output = crate::support::Output::from(shell.env("SMPW_CACHE", crate::support::cache()).output().unwrap());
+        output.ends(1, &["this machine has too little memory for case", "`ulimit -v`"]);
+        assert!(!rig.path("a.csv").exists(), "{flags}");
+    }
 }

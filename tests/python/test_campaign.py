@@ -112,6 +112,40 @@ def test_dask_gives_the_local_table_though_a_worker_is_killed(cluster, tmp_path)
     assert table["status"].tolist() == ["ok"] * 200 and len(set(table[MEASURE[1]])) == 200
 
 
+def test_a_dask_task_that_fails_for_good_leaves_the_other_cases_done(cluster, tmp_path, caplog):
+    def spoil_case_7():
+        from smpw import _executor, _native
+
+        class Spoilt:
+            def __init__(self, campaign):
+                self.campaign = campaign
+
+            def run_cases(self, cases):
+                if 7 in cases:
+                    raise MemoryError("case 7")
+                return self.campaign.run_cases(cases)
+
+        class Campaigns(dict):
+            def __setitem__(self, key, campaign):
+                super().__setitem__(key, Spoilt(campaign) if isinstance(campaign, _native.Campaign) else campaign)
+
+        _executor._campaigns = Campaigns()
+
+    client, _ = cluster
+    client.run(spoil_case_7)
+    # So many that a task has two cases.
+    campaign = smpw.Campaign(COUNTER, "1s", grid={"Rig/Gain.u": range(520)}, measure="Rig/Gain.y")
+    seen = []
+    with pytest.raises(MemoryError, match="case 7"):
+        campaign.run(out=tmp_path / "a.csv", executor=client, progress=lambda done, _: seen.append(done))
+    assert seen[-1] == 519 and "the first being case 7" in caplog.text
+
+    seen.clear()
+    with concurrent.futures.ThreadPoolExecutor(1) as thread:
+        table = campaign.run(out=tmp_path / "a.csv", executor=thread, progress=lambda done, _: seen.append(done))
+    assert seen == [520, 520] and table["Rig/Gain.y"].tolist() == list(range(520))
+
+
 def test_a_duration_that_every_case_shares_may_be_seconds():
     path = "Sat/Computer.safe_mode_time"
     assert smpw.sweep(SATELLITE, "1s", set={path: 10}, measure=path)[path].tolist() == [10]

@@ -3,12 +3,14 @@
 mod case;
 mod columns;
 mod design;
+mod fingerprint;
 mod journal;
 mod random;
 mod results;
 mod shipping;
 mod spreadsheet;
 mod sweep;
+mod syncer;
 mod workers;
 
 use std::{
@@ -58,6 +60,7 @@ impl Campaign {
         let (terms, warnings) = sweep.settle(scenario.plan())?;
         let mut campaign = Self::on_terms(scenario, terms)?;
         campaign.warnings.extend(warnings);
+        campaign.warnings.extend(campaign.design.warnings().iter().cloned());
         Ok(campaign)
     }
 

@@ -202,6 +202,16 @@ impl Scenario {
         Snapshot { inputs: inputs.clone(), include: sources.files.include.clone(), files: sources.files.fetched() }
     }
 
+    /// What the documents among its inputs hold, in order. They may lie in bundles.
+    pub(crate) fn documents(&self) -> Vec<Vec<u8>> {
+        self.0.documents.iter().filter_map(|name| smpw_smdl::Files::read(&self.0.sources, name).ok()).collect()
+    }
+
+    /// The settings of a package that a model loads, and the most sandboxes.
+    pub(crate) fn allowances(&self) -> (&PackageSettings, u32) {
+        (&self.0.defaults, self.0.options.max_sandboxes)
+    }
+
     /// Whether a file is one that the scenario has read.
     pub(crate) fn has_read(&self, file: &Path) -> bool {
         file.is_file() && file.to_str().is_some_and(|name| self.0.sources.files.has_read(name))

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use smpw_kernel::Fault;
+use smpw_kernel::{Fault, FaultKind};
 use smpw_smdl::{Diagnostic, Text};
 use smpw_types::{AnySimple, Duration, ExceptionKind};
 
@@ -93,15 +93,31 @@ struct Findings {
     faults: Vec<Fault>,
 }
 
+/// What came of running a case.
+pub(super) enum Outcome {
+    Done(Row),
+    Interrupted,
+    /// This machine had no memory left for it, which says nothing about the case.
+    ShortOfMemory(Error),
+}
+
+/// Whether a fault is the machine's and not the model's. Only the engine gives faults of this kind.
+fn is_shortage(fault: &Fault) -> bool {
+    fault.kind == FaultKind::Limit && fault.message.contains("the process has no memory")
+}
+
 impl Campaign {
-    /// Runs one case on this thread. Whatever goes wrong in it is told by its row.
+    /// Runs one case on this thread. Whatever goes wrong in it is told by its row, unless the machine is short of memory.
     pub fn run_case(&self, case: u64) -> Result<Row> {
-        let row = self.run_watched(case, &|_| {})?;
-        row.ok_or_else(|| Diagnostic::error("the case was interrupted").into())
+        match self.run_watched(case, &|_| {})? {
+            Outcome::Done(row) => Ok(row),
+            Outcome::Interrupted => Err(Diagnostic::error("the case was interrupted").into()),
+            Outcome::ShortOfMemory(error) => Err(error),
+        }
     }
 
-    /// Hands each simulation's interrupt to `watch`. A case that is interrupted has no row.
-    pub(super) fn run_watched(&self, case: u64, watch: &dyn Fn(&Interrupt)) -> Result<Option<Row>> {
+    /// Hands each simulation's interrupt to `watch`.
+    pub(super) fn run_watched(&self, case: u64, watch: &dyn Fn(&Interrupt)) -> Result<Outcome> {
         let values = self.design.values(case, &self.inputs)?;
         let attempt = |mut simulation: Simulation| {
             watch(simulation.interrupt());
@@ -115,8 +131,13 @@ impl Campaign {
             // The size of batches follows the clock. Only without them is a fault's place exact, and always the same.
             (ending, findings) = attempt(self.scenario.empty_unbatched());
         }
+        let stopping = if let Err(Error::Fault(fault)) = &ending { Some(&**fault) } else { None };
+        if let Some(fault) = stopping.into_iter().chain(&findings.faults).find(|fault| is_shortage(fault)) {
+            let error = Diagnostic::error(format_args!("this machine has too little memory for case {case}"));
+            return Ok(Outcome::ShortOfMemory(error.with_help(&fault.message).into()));
+        }
         let (status, message) = match ending {
-            Ok(Ending::Interrupted) => return Ok(None),
+            Ok(Ending::Interrupted) => return Ok(Outcome::Interrupted),
             Ok(Ending::Aborted) => (CaseStatus::Aborted, None),
             Ok(_) if !findings.faults.is_empty() => (CaseStatus::Quarantine, Some(findings.faults[0].to_string())),
             Ok(Ending::Held) => (CaseStatus::Held, None),
@@ -138,7 +159,7 @@ impl Campaign {
         for (cell, column) in cells.iter_mut().zip(&*self.columns).filter(|(_, column)| !column.literals.is_empty()) {
             *cell = cell.as_ref().and_then(|value| column.kind.integer(value.as_integer()?));
         }
-        Ok(Some(Row { case, status, cells }))
+        Ok(Outcome::Done(Row { case, status, cells }))
     }
 
     fn perform(&self, simulation: &mut Simulation, values: &[Option<Text>], findings: &mut Findings) -> Result<Ending> {

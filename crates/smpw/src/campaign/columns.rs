@@ -6,7 +6,7 @@ use smpw_kernel::{Simulator, Value};
 use smpw_smdl::{Diagnostic, Text};
 use smpw_types::{AccessKind, AnySimple, Duration, ObjectId, ObjectKind, PrimitiveKind, TypeId};
 
-use super::Campaign;
+use super::{Campaign, spreadsheet::whole};
 use crate::{Column, Result, Simulation, start::targets};
 
 /// A path that the campaign varies.
@@ -42,8 +42,13 @@ impl Input {
         self.targets.iter().map(|(object, _)| *object)
     }
 
-    /// A value as `--set` takes it. A table gives durations in seconds, so a plain number is taken as that.
+    /// A value as `--set` takes it. A table gives durations in seconds, and may give an integer as `3.0` or `1e3`.
     pub fn spelt(&self, value: &Text) -> Text {
+        let is_literal = matches!(&self.columns[..], [only] if !only.literals.is_empty());
+        let is_whole = is_literal || self.kind.is_some_and(|kind| kind.is_integer() || kind == PrimitiveKind::Bool);
+        if is_whole && let Some(integer) = whole(value) {
+            return value.with(integer.to_string());
+        }
         match value.parse::<f64>() {
             Ok(seconds) if self.kind == Some(PrimitiveKind::Duration) && seconds.abs() < 9e9 => {
                 value.with(Duration::from_secs_f64(seconds).to_string())

@@ -80,7 +80,9 @@ pub(super) struct Design {
 
 impl Design {
     pub fn new(terms: &Terms, specimen: &Simulation) -> Result<(Self, Vec<Input>)> {
-        let mut sheet = terms.cases.as_ref().map(Sheet::parse).transpose()?.unwrap_or_else(Sheet::one_empty_row);
+        let is_path = |text: &str| Input::new(&text.into(), specimen).is_ok();
+        let sheet = terms.cases.as_ref().map(|source| Sheet::parse(source, &is_path)).transpose()?;
+        let mut sheet = sheet.unwrap_or_else(Sheet::one_empty_row);
         let (factors, drawn) = (terms.grid.iter().map(|it| &it.path), terms.random.iter().map(|it| &it.path));
         let inputs = inputs(sheet.paths.iter().chain(factors).chain(drawn), specimen)?;
         let (listed, rest) = inputs.split_at(sheet.paths.len());
@@ -116,6 +118,11 @@ impl Design {
 
     pub fn count(&self) -> u64 {
         self.count
+    }
+
+    /// What is doubtful in the file of cases.
+    pub fn warnings(&self) -> &Diagnostics {
+        &self.sheet.warnings
     }
 
     pub fn is_named(&self) -> bool {

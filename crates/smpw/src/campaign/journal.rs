@@ -12,6 +12,7 @@ use std::{
 
 use smpw_smdl::Diagnostic;
 
+use super::syncer::Syncer;
 use crate::{Error, Result, output::folder_of};
 
 const VERSION: u32 = 1;
@@ -21,6 +22,7 @@ const RELEASE: &str = env!("CARGO_PKG_VERSION");
 pub(super) struct Journal {
     name: PathBuf,
     file: File,
+    syncer: Syncer,
 }
 
 impl Journal {
@@ -51,16 +53,17 @@ impl Journal {
         let start = if length == 0 { header.as_bytes() } else { &[] };
         let cut = file.set_len(length as u64).and_then(|()| file.seek(SeekFrom::End(0)));
         cut.and_then(|_| file.write_all(start)).map_err(Error::file("write", name))?;
-        Ok(Self { name: name.to_owned(), file })
+        // Not every system can sync a folder. Where it can, this makes a new file's name last.
+        let _ = File::open(folder_of(name)).and_then(|folder| folder.sync_all());
+        let syncer = file.try_clone().and_then(|file| Syncer::start(move || file.sync_data()));
+        Ok(Self { name: name.to_owned(), file, syncer: syncer.map_err(Error::file("write", name))? })
     }
 
+    /// Adds a row, which is on the disk about a second later, whoever has run its case.
     pub fn append(&mut self, row: &[u8]) -> Result<()> {
         let head = [row.len() as u32, crc32fast::hash(row)].map(u32::to_le_bytes);
-        self.file.write_all(&[head.as_flattened(), row].concat()).map_err(Error::file("write", &self.name))
-    }
-
-    pub fn sync(&self) -> Result<()> {
-        self.file.sync_data().map_err(Error::file("write", &self.name))
+        let written = self.file.write_all(&[head.as_flattened(), row].concat());
+        written.and_then(|()| self.syncer.written()).map_err(Error::file("write", &self.name))
     }
 
     pub fn remove(self) -> Result<()> {

@@ -60,7 +60,10 @@ impl Results {
         let mut results = Self { out: out.map(Path::to_owned), plot: plot.map(Path::to_owned), ..Self::new(campaign) };
         if let Some(file) = out.filter(is_file) {
             let name = file.with_added_extension("journal");
-            results.journal = Some(Journal::open(&name, &campaign.fingerprint(), |row| results.add(row).is_ok())?);
+            let own = [Some(file), Some(&*name), plot].map(|file| file.and_then(Path::file_name));
+            let is_partial = |path: &Path| path.extension().is_some_and(|extension| extension == "partial");
+            let fingerprint = campaign.fingerprint(&|path| own.contains(&path.file_name()) || is_partial(path))?;
+            results.journal = Some(Journal::open(&name, &fingerprint, |row| results.add(row).is_ok())?);
         }
         Ok(results)
     }
@@ -96,10 +99,6 @@ impl Results {
     /// The rows so far, by case.
     pub fn rows(&self) -> impl Iterator<Item = Row> + Clone {
         self.rows.iter().flatten().filter_map(|packed| Row::unpack(&self.columns, packed))
-    }
-
-    pub(super) fn sync(&self) -> Result<()> {
-        self.journal.as_ref().map_or(Ok(()), Journal::sync)
     }
 
     /// Writes the table and the plot, and then removes the journal. Every case must have its row.

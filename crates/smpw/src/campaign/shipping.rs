@@ -11,7 +11,7 @@ use super::{Campaign, Terms, design::Factor};
 use crate::{Assignment, Opener, Result, Scenario, scenario::Snapshot};
 
 /// Both ends must run the same release, so its version is that of the format.
-const VERSION: &str = env!("CARGO_PKG_VERSION");
+pub(super) const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 #[derive(Serialize, Deserialize)]
 struct Head {
@@ -26,7 +26,7 @@ struct Head {
 
 /// [`Terms`] without their places and their breakpoint.
 #[derive(Serialize, Deserialize)]
-struct Plain {
+pub(super) struct Plain {
     duration: Option<i64>,
     set: Vec<(String, String)>,
     cases: Option<String>,
@@ -39,7 +39,7 @@ struct Plain {
 }
 
 impl Plain {
-    fn of(terms: &Terms) -> Self {
+    pub fn of(terms: &Terms) -> Self {
         let pairs = |all: &[Assignment]| all.iter().map(|one| (one.path.to_string(), one.value.to_string())).collect();
         let strings = |all: &[Text]| all.iter().map(Text::to_string).collect();
         Self {
@@ -74,7 +74,7 @@ impl Plain {
 }
 
 /// A digest of what the packages are allowed, which results may depend on.
-fn settings(scenario: &Scenario) -> String {
+pub(super) fn settings(scenario: &Scenario) -> String {
     let mut digest = Sha256::new();
     for package in scenario.packages() {
         let mut settings = package.settings().clone();
@@ -119,21 +119,9 @@ impl Campaign {
         }
         Self::on_terms(&scenario, head.terms.into_terms(rest))
     }
-
-    /// A digest of all that the results follow from. The names of files do not count.
-    pub(super) fn fingerprint(&self) -> String {
-        let mut files: Vec<_> = self.scenario.snapshot().files.iter().map(|(_, it)| Sha256::digest(&**it)).collect();
-        files.sort();
-        files.dedup();
-        let mut digest = Sha256::new();
-        digest.update(json(&(VERSION, settings(&self.scenario), Plain::of(&self.terms), files.len())));
-        files.iter().for_each(|file| digest.update(file));
-        digest.update(self.terms.breakpoint.as_deref().unwrap_or_default());
-        format!("{:x}", digest.finalize())
-    }
 }
 
-fn json(value: &impl Serialize) -> Vec<u8> {
+pub(super) fn json(value: &impl Serialize) -> Vec<u8> {
     // Strings, numbers and lists always have a form in JSON.
     serde_json::to_vec(value).unwrap_or_default()
 }

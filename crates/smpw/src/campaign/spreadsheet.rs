@@ -1,16 +1,41 @@
-//! Cases in CSV, as spreadsheets save it.
+//! Cases in CSV, as spreadsheets, numpy, pandas and R save it.
+
+mod layout;
+mod numbers;
 
 use std::path::Path;
 
-use smpw_smdl::{Diagnostic, Diagnostics, Source, Text, decode};
+use smpw_smdl::{Diagnostics, Source, Text, decode};
 use smpw_types::PrimitiveKind;
 
+pub(super) use self::numbers::whole;
+use self::{
+    layout::{Layout, records, runaway_quote},
+    numbers::{Number, decimal_points},
+};
 use super::columns::Input;
 use crate::{Error, Result, error::warnings_only, scenario::files::read_at_most};
 
 const MAX_SIZE: usize = 64 << 20;
-const SEPARATORS: [char; 3] = ['\t', ';', ','];
-const ABOVE: &str = "the first row has the headings; above it may stand only remarks of one cell that starts with `#`";
+/// What spreadsheets and pandas call a row that sums up the others, in lower case.
+const SUMMARIES: [&str; 16] = [
+    "all",
+    "average",
+    "ergebnis",
+    "gesamt",
+    "gesamtergebnis",
+    "grand total",
+    "mittelwert",
+    "somma",
+    "somme",
+    "subtotal",
+    "sum",
+    "summe",
+    "totaal",
+    "total",
+    "totale",
+    "totals",
+];
 
 pub(super) fn read_file(file: &Path) -> Result<(Source, Diagnostics)> {
     let (bytes, mut findings) = (read_at_most(file, MAX_SIZE).map_err(Error::file("read", file))?, Diagnostics::new());
@@ -28,9 +53,36 @@ pub(super) struct Sheet {
     pub paths: Vec<Text>,
     /// One cell for each path. An empty one leaves the value as it is.
     pub rows: Vec<Vec<Option<Text>>>,
-    /// The cells of the column `name`, if there is one.
+    /// The name of each row, if they have names.
     pub names: Vec<String>,
+    pub warnings: Diagnostics,
     delimiter: u8,
+}
+
+/// What a column holds.
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Value,
+    Name,
+    /// The labels that pandas and R give their rows.
+    Index,
+    Remark,
+    /// It has no heading, and so must be empty.
+    Unheaded,
+}
+
+impl Role {
+    fn of(position: usize, heading: &str, is_path: &dyn Fn(&str) -> bool) -> Self {
+        let is_index = || ["", "index", "Unnamed: 0", "...1", "X"].contains(&heading) && !is_path(heading);
+        match heading {
+            _ if heading.eq_ignore_ascii_case("name") => Self::Name,
+            _ if position == 0 && is_index() => Self::Index,
+            _ if heading.starts_with("Unnamed: ") => Self::Index,
+            _ if heading.starts_with('#') => Self::Remark,
+            "" => Self::Unheaded,
+            _ => Self::Value,
+        }
+    }
 }
 
 impl Sheet {
@@ -38,164 +90,134 @@ impl Sheet {
         Self { rows: vec![Vec::new()], ..Self::default() }
     }
 
-    pub fn parse(source: &Source) -> Result<Self> {
-        let (start, delimiter) = dialect(source.text());
-        if let Some(at) = runaway_quote(&source.text().as_bytes()[start..], delimiter) {
-            let error = source.place(start + at..start + at + 1).error("this quote is not closed at the end of a cell");
+    /// `is_path` says whether a text names something that can be set.
+    pub fn parse(source: &Source, is_path: &dyn Fn(&str) -> bool) -> Result<Self> {
+        let layout = Layout::find(source.text(), is_path);
+        if let Some(at) = runaway_quote(&source.text().as_bytes()[layout.start..], layout.delimiter) {
+            let at = layout.start + at;
+            let error = source.place(at..at + 1).error("this quote is not closed at the end of a cell");
             return Err(error.with_help("close it; a quote within quotes is written twice").into());
         }
-        let is_remark = |cells: &Vec<Text>| cells[0].starts_with('#') && cells[1..].iter().all(|cell| cell.is_empty());
-        let mut records = records(source, start, delimiter).skip_while(is_remark);
-        let whole = || source.place(0..0);
-        let header = records.next().ok_or_else(|| whole().error("the file of cases is empty"))?;
-        let named = header.iter().position(|heading| heading.eq_ignore_ascii_case("name"));
-        let is_path = |(index, heading): &(usize, &Text)| {
-            Some(*index) != named && !heading.is_empty() && !heading.starts_with('#')
-        };
-        let (places, paths): (Vec<_>, Vec<_>) =
-            header.iter().enumerate().filter(is_path).map(|(at, it)| (at, it.clone())).unzip();
-        let Some(needed) = places.last().map(|last| last + 1) else {
-            return Err(header[0].error("no heading is the path of a value").with_help(ABOVE).into());
-        };
-        let (mut sheet, mut findings) = (Self { paths, delimiter, ..Self::default() }, Diagnostics::new());
-        for cells in records {
-            let stray =
-                |(index, cell): &(usize, &Text)| !cell.is_empty() && header.get(*index).is_none_or(|it| it.is_empty());
-            if let Some((_, cell)) = cells.iter().enumerate().find(stray) {
-                let error = cell.error("this cell has no heading");
-                if cell.starts_with('/') {
-                    return Err(error.with_help(ABOVE).into());
-                }
-                findings
-                    .push(error.with_help("put a value that holds the separator, such as a decimal comma, in quotes"));
-            } else if cells.len() < needed {
-                findings.push(cells[0].error(format_args!("this row has {} of {needed} cells", cells.len())));
-            } else {
-                sheet.rows.push(places.iter().map(|at| Some(cells[*at].clone()).filter(|it| !it.is_empty())).collect());
-                sheet.names.extend(named.map(|at| cells.get(at).map(Text::to_string).unwrap_or_default()));
-            }
+        let mut findings = Diagnostics::new();
+        for row in layout.rows_above(source) {
+            let warning = row.warning("this row is passed over, since it stands above the headings");
+            findings.push(warning.with_help("start it with `#` if it is a remark"));
         }
-        warnings_only(findings)?;
+
+        let mut records = records(source, layout).peekable();
+        let mut header = records.next().ok_or_else(|| source.place(0..0).error("the file of cases is empty"))?;
+        uncomment(&mut header, layout.delimiter, is_path, &mut findings);
+        let is_quoted = |cell: &Text| source.text()[..cell.place().span().range().start].ends_with('"');
+        // R's `write.table` gives the quoted names of its rows no heading at all.
+        if is_quoted(&header[0])
+            && records.peek().is_some_and(|row| row.len() == header.len() + 1 && is_quoted(&row[0]))
+        {
+            header.insert(0, header[0].with(""));
+        }
+        let roles: Vec<_> = header.iter().enumerate().map(|(at, heading)| Role::of(at, heading, is_path)).collect();
+        let Some(needed) = roles.iter().rposition(|role| *role == Role::Value).map(|last| last + 1) else {
+            return Err(header[0].error("no heading is the path of a value").into());
+        };
+        let column_of = |wanted| roles.iter().position(|role| *role == wanted);
+        let naming = column_of(Role::Name).or(column_of(Role::Index));
+        let values = |cells: &[Text]| {
+            let of_values = cells.iter().zip(&roles).filter(|(_, role)| **role == Role::Value);
+            of_values.map(|(cell, _)| cell.clone()).collect::<Vec<_>>()
+        };
+
+        let mut sheet = Self { paths: values(&header), delimiter: layout.delimiter, ..Self::default() };
+        for cells in records {
+            // numpy's footer.
+            if layout.delimiter == b' ' && cells[0] == "#" {
+                continue;
+            }
+            let role = |at: usize| roles.get(at).copied().unwrap_or(Role::Unheaded);
+            let filled = || cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty());
+            if let Some((_, cell)) = filled().find(|(at, _)| role(*at) == Role::Unheaded) {
+                let help = "put a value that holds the separator, such as a decimal comma, in quotes";
+                findings.push(cell.error("this cell has no heading").with_help(help));
+                continue;
+            }
+            if cells.len() < needed {
+                findings.push(cells[0].error(format_args!("this row has {} of {needed} cells", cells.len())));
+                continue;
+            }
+            if let Some((_, label)) = filled().find(|(at, cell)| role(*at) != Role::Value && is_summary(cell)) {
+                let warning =
+                    label.warning(format_args!("the row `{label}` looks like one of totals, and is run as a case"));
+                findings.push(warning.with_help("remove it if it is none"));
+            }
+            sheet.rows.push(values(&cells).into_iter().map(|cell| (!cell.is_empty()).then_some(cell)).collect());
+            sheet.names.extend(naming.map(|at| cells.get(at).map(Text::to_string).unwrap_or_default()));
+        }
+        sheet.warnings = warnings_only(findings)?;
         if sheet.rows.is_empty() {
-            return Err(whole().error("the file of cases has no row below its headings").into());
+            return Err(source.place(0..0).error("the file of cases has no row below its headings").into());
+        }
+        // An index that only counts the rows names none.
+        if column_of(Role::Name).is_none() && sheet.names.iter().all(|name| name.bytes().all(|it| it.is_ascii_digit()))
+        {
+            sheet.names.clear();
         }
         Ok(sheet)
     }
 
-    /// Turns decimal commas into points in the columns of numbers, and refuses what may be a thousands separator.
+    /// Brings the cells in the columns of numbers to the form that `--set` takes.
     pub fn read_numbers(&mut self, inputs: &[Input]) -> Result<()> {
-        let numeric = |kind: PrimitiveKind| kind.is_float() || kind.is_integer() || kind == PrimitiveKind::Duration;
-        let cells = self.rows.iter_mut().flat_map(|row| inputs.iter().zip(row));
-        let cells = cells.filter(|(input, _)| input.kind.is_some_and(numeric)).filter_map(|(_, cell)| cell.as_mut());
-        decimal_points(cells.collect(), self.delimiter == b';')
-    }
-}
-
-fn decimal_points(cells: Vec<&mut Text>, semicolons: bool) -> Result<()> {
-    let proves = |mark| cells.iter().any(|cell| cell.contains(mark) && !may_group_thousands(cell, mark));
-    let (commas, points) = (proves(','), proves('.'));
-    // Where semicolons separate the cells, the comma is the usual decimal mark.
-    let is_decimal = |mark| match mark {
-        ',' => (commas || semicolons) && !points,
-        _ => (points || !semicolons) && !commas,
-    };
-    let mut findings = Diagnostics::new();
-    for cell in cells {
-        let grouped = cell.matches(['.', ',']).count() > 1 && !cell.contains(char::is_alphabetic);
-        if grouped || ['.', ','].into_iter().any(|mark| may_group_thousands(cell, mark) && !is_decimal(mark)) {
-            let error: Diagnostic = cell.error(format_args!("`{cell}` may hold a thousands separator"));
-            findings.push(error.with_help("save the numbers without one, or give this one a further decimal place"));
+        let mut numbers = Vec::new();
+        for (input, cell) in self.rows.iter_mut().flat_map(|row| inputs.iter().zip(row)) {
+            let Some(kind) = input.kind else { continue };
+            let is_number = kind.is_float() || kind.is_integer() || kind == PrimitiveKind::Duration;
+            // R writes a missing value as `NA`, and numpy as `nan`, which only a float can hold.
+            let is_missing = |cell: &Text| *cell == "NA" || (!kind.is_float() && cell.eq_ignore_ascii_case("nan"));
+            if is_number || kind == PrimitiveKind::Bool {
+                cell.take_if(|cell| is_missing(cell));
+                numbers.extend(cell.as_mut().map(|cell| Number { cell, is_whole: kind.is_integer() }));
+            }
         }
-        *cell = cell.with(cell.replace(',', "."));
-    }
-    warnings_only(findings).map(drop)
-}
-
-/// Whether a number looks like `12,345`.
-fn may_group_thousands(cell: &str, mark: char) -> bool {
-    let digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
-    cell.trim_start_matches(['-', '+']).split_once(mark).is_some_and(|(head, tail)| {
-        (1..=3).contains(&head.len()) && !head.starts_with('0') && tail.len() == 3 && digits(head) && digits(tail)
-    })
-}
-
-/// Where the headings start, and what separates the cells.
-fn dialect(text: &str) -> (usize, u8) {
-    let first = text.lines().next().unwrap_or_default();
-    if let Some(&[delimiter]) = first.trim_matches('"').strip_prefix("sep=").map(str::as_bytes) {
-        return (first.len(), delimiter);
-    }
-    let is_remark = |line: &str| {
-        line.trim_start_matches('"').starts_with('#') && separator(line.trim_end_matches(SEPARATORS)).is_none()
-    };
-    let header = text.lines().find(|line| !line.trim().is_empty() && !is_remark(line)).unwrap_or_default();
-    // With a single column nothing separates cells, and a comma can only be part of a value.
-    (0, separator(header).unwrap_or(0))
-}
-
-fn separator(line: &str) -> Option<u8> {
-    let unquoted: String = line.split('"').step_by(2).collect();
-    SEPARATORS.into_iter().find(|mark| unquoted.contains(*mark)).map(|mark| mark as u8)
-}
-
-/// The place of an opening quote that would swallow the rows after it, which the CSV reader allows.
-fn runaway_quote(text: &[u8], delimiter: u8) -> Option<usize> {
-    let ends_cell = |byte: &u8| [delimiter, b'\r', b'\n'].contains(byte);
-    let mut at = 0;
-    while let Some(byte) = text.get(at) {
-        let opening = at;
-        while *byte == b'"' && text.get(at) == Some(&b'"') {
-            let Some(length) = text[at + 1..].iter().position(|byte| *byte == b'"') else { return Some(opening) };
-            at += length + 2;
+        decimal_points(numbers, self.delimiter)?;
+        if let Some(cell) = self.unnamed_sum() {
+            let warning = cell.warning("this row is the sum of those above it, and is run as a case");
+            self.warnings.push(warning.with_help("remove it if it is none"));
         }
-        let end = text[at..].iter().position(ends_cell).map_or(text.len(), |length| at + length);
-        if !text[at..end].trim_ascii().is_empty() && text[opening..at].iter().any(|byte| b"\r\n".contains(byte)) {
-            return Some(opening);
-        }
-        at = end + 1;
+        Ok(())
     }
-    None
-}
 
-/// The rows that are not blank, with the place of each cell.
-fn records(source: &Source, start: usize, delimiter: u8) -> impl Iterator<Item = Vec<Text>> {
-    let text = source.text();
-    let mut builder = csv::ReaderBuilder::new();
-    let reader = builder.has_headers(false).flexible(true).delimiter(delimiter).from_reader(&text.as_bytes()[start..]);
-    // Reading cannot fail: the text is in memory, is UTF-8, and may have rows of any length.
-    let placed = reader.into_records().flatten().map(move |record| {
-        let mut at = start + record.position().map_or(0, |position| position.byte() as usize);
-        let cell = |raw: &str| {
-            // A cell is found as it stands, unless it has doubled quotes; then its start will do.
-            let (value, sought) = (raw.trim(), raw.trim().split('"').next().unwrap_or_default());
-            at += text.get(at..).and_then(|rest| rest.find(sought)).unwrap_or(0);
-            let place = source.place(at..at + sought.len());
-            at += sought.len();
-            Text::new(value, &place)
+    /// A cell of the last row, if that has no name and each of its cells sums up its column. After only two rows, that
+    /// is too often chance.
+    fn unnamed_sum(&self) -> Option<Text> {
+        let (last, above) = self.rows.split_last().filter(|(_, above)| above.len() > 2)?;
+        let number = |cell: &Option<Text>| cell.as_ref().and_then(|cell| cell.parse::<f64>().ok());
+        let is_sum = |column: usize| {
+            let sum: f64 = above.iter().filter_map(|row| number(&row[column])).sum();
+            number(&last[column]).is_some_and(|total| (total - sum).abs() < 1e-9 * sum.abs())
         };
-        record.iter().map(cell).collect::<Vec<_>>()
-    });
-    placed.filter(|cells| cells.iter().any(|cell| !cell.is_empty()))
+        let is_total = (0..last.len()).all(|column| last[column].is_none() || is_sum(column));
+        last.iter().flatten().next().filter(|_| is_total && self.names.last().is_none_or(String::is_empty)).cloned()
+    }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+fn is_summary(label: &str) -> bool {
+    SUMMARIES.iter().any(|word| label.trim_end_matches([':', ' ']).eq_ignore_ascii_case(word))
+}
 
-    fn read(cells: &str, semicolons: bool) -> Option<String> {
-        let mut cells: Vec<Text> = cells.split(' ').map(Text::from).collect();
-        decimal_points(cells.iter_mut().collect(), semicolons).ok()?;
-        Some(cells.iter().map(Text::as_str).collect::<Vec<_>>().join(" "))
+/// Takes the `# ` that numpy writes off the first heading. Any other heading with a `#` marks a column of remarks.
+fn uncomment(header: &mut Vec<Text>, delimiter: u8, is_path: &dyn Fn(&str) -> bool, findings: &mut Diagnostics) {
+    if delimiter == b' ' && header.len() > 1 && header[0] == "#" {
+        header.remove(0);
     }
-
-    #[test]
-    fn a_mark_is_decimal_only_where_the_file_leaves_no_doubt() {
-        assert_eq!(read("1,234 2", true).as_deref(), Some("1.234 2"));
-        assert_eq!(read("1.234 2", false).as_deref(), Some("1.234 2"));
-        assert_eq!(read("1,234 0,5", false).as_deref(), Some("1.234 0.5"));
-        assert_eq!(read("1.234 0.5", true).as_deref(), Some("1.234 0.5"));
-        for (cells, semicolons) in [("1,234", false), ("1.234", true), ("1.234 0,5", false), ("1.234,5", true)] {
-            assert_eq!(read(cells, semicolons), None, "{cells}");
-        }
+    let is_alone = header[1..].iter().all(|heading| heading.is_empty());
+    let first = &mut header[0];
+    let Some(rest) = first.strip_prefix('#') else { return };
+    let heading = rest.trim();
+    if !heading.starts_with('/') && !heading.eq_ignore_ascii_case("name") && !is_path(heading) {
+        return;
+    }
+    if rest.starts_with(' ') || is_alone {
+        *first = first.with(heading);
+    } else {
+        let warning =
+            first.warning(format_args!("the column `{heading}` is passed over, since a `#` stands before it"));
+        findings.push(warning.with_help("remove the `#` to use it"));
     }
 }

@@ -5,12 +5,12 @@ use std::{
     ops::ControlFlow,
     sync::{Mutex, mpsc},
     thread,
-    time::{Duration, Instant},
+    time::Duration,
 };
 
 use smpw_smdl::Diagnostic;
 
-use super::{Campaign, Results};
+use super::{Campaign, Results, case::Outcome};
 use crate::{Interrupt, LARGE_STACK, Result, lock};
 
 /// How often progress is reported.
@@ -22,6 +22,10 @@ struct Board<'r> {
     results: &'r mut Results,
     /// No case before this one is left to start.
     next: u64,
+    /// The cases that memory was short for, to be run again.
+    returned: Vec<u64>,
+    /// How many workers will ask for another case.
+    working: usize,
     stopped: bool,
     /// Those of the cases under way, by worker.
     interrupts: Vec<Option<Interrupt>>,
@@ -30,7 +34,13 @@ struct Board<'r> {
 
 impl Board<'_> {
     fn take(&mut self, count: u64) -> Option<u64> {
-        let case = (self.next..count).find(|case| !self.results.has(*case)).filter(|_| !self.stopped)?;
+        if self.stopped {
+            return None;
+        }
+        if let Some(case) = self.returned.pop() {
+            return Some(case);
+        }
+        let case = (self.next..count).find(|case| !self.results.has(*case))?;
         self.next = case + 1;
         Some(case)
     }
@@ -53,6 +63,8 @@ impl Campaign {
     ///
     /// About ten times a second, this thread tells `progress` how many cases are done. If that breaks, the cases under
     /// way are dropped, and `results` stays incomplete.
+    ///
+    /// If memory runs short, it goes on with fewer workers. A case that it is too short for even alone is an error.
     pub fn run(
         &self,
         results: &mut Results,
@@ -61,11 +73,15 @@ impl Campaign {
     ) -> Result<()> {
         let workers = workers.or_else(|| thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
         let workers = workers.min(MAX_WORKERS).min((self.count() - results.done()) as usize);
-        let board = Board { results, next: 0, stopped: false, interrupts: vec![None; workers], outcome: Ok(()) };
+        let interrupts = vec![None; workers];
+        let board =
+            Board { results, next: 0, returned: Vec::new(), working: 0, stopped: false, interrupts, outcome: Ok(()) };
         let board = Mutex::new(board);
         // Nothing is sent: the channel closes when the last worker has ended.
         let (alive, ended) = mpsc::channel::<()>();
         thread::scope(|scope| {
+            // No worker starts before all are counted.
+            let mut starting = lock(&board);
             for worker in 0..workers {
                 let (alive, board) = (alive.clone(), &board);
                 let builder = thread::Builder::new().name("case".into()).stack_size(LARGE_STACK);
@@ -73,26 +89,24 @@ impl Campaign {
                     self.work(worker, board);
                     drop(alive);
                 });
-                let refusal = |cause| Diagnostic::error(format_args!("cannot start a worker: {cause}")).into();
-                lock(board).fail(spawned.map(drop).map_err(refusal));
+                match spawned {
+                    Ok(_) => starting.working += 1,
+                    Err(_) if worker > 0 => break,
+                    Err(cause) => {
+                        starting.fail(Err(Diagnostic::error(format_args!("cannot start a worker: {cause}")).into()));
+                        break;
+                    }
+                }
             }
-            drop(alive);
-            let mut synced = Instant::now();
+            drop((starting, alive));
             while ended.recv_timeout(TICK) == Err(mpsc::RecvTimeoutError::Timeout) {
                 let done = lock(&board).results.done();
                 if progress(done).is_break() {
                     lock(&board).stop();
                 }
-                if synced.elapsed() > 100 * TICK {
-                    let mut board = lock(&board);
-                    let result = board.results.sync();
-                    board.fail(result);
-                    synced = Instant::now();
-                }
             }
         });
-        let board = lock(&board);
-        board.outcome.clone().and(board.results.sync())
+        lock(&board).outcome.clone()
     }
 
     fn work(&self, worker: usize, board: &Mutex<Board<'_>>) {
@@ -103,12 +117,27 @@ impl Campaign {
                 interrupt.raise();
             }
         };
-        loop {
-            let Some(case) = lock(board).take(self.count()) else { return };
-            let row = self.run_watched(case, &watch).map(|row| row.map(|row| row.pack()));
-            let mut board = lock(board);
-            let added = row.and_then(|row| row.map_or(Ok(()), |row| board.results.add(&row)));
-            board.fail(added);
+        let mut shared = lock(board);
+        while let Some(case) = shared.take(self.count()) {
+            let is_alone = shared.working == 1;
+            drop(shared);
+            let outcome = self.run_watched(case, &watch);
+            shared = lock(board);
+            let result = match outcome {
+                Ok(Outcome::Done(row)) => shared.results.add(&row.pack()),
+                Ok(Outcome::Interrupted) => Ok(()),
+                Ok(Outcome::ShortOfMemory(_)) if !is_alone => {
+                    shared.returned.push(case);
+                    if shared.working > 1 {
+                        tracing::warn!("memory is short, so the campaign goes on with one worker less");
+                        break;
+                    }
+                    Ok(())
+                }
+                Ok(Outcome::ShortOfMemory(error)) | Err(error) => Err(error),
+            };
+            shared.fail(result);
         }
+        shared.working -= 1;
     }
 }

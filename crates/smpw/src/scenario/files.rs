@@ -1,7 +1,7 @@
 //! Where a scenario's files come from, what they are, and which of them a model may have loaded.
 
 use std::{
-    collections::{BTreeMap, HashMap},
+    collections::HashMap,
     fs::{self, File},
     io::{self, Read},
     path::{Path, PathBuf},
@@ -85,7 +85,13 @@ pub(super) struct Sources {
     /// What has been read from disk, so that every simulation is made of the same bytes.
     seen: Mutex<HashMap<String, Arc<Vec<u8>>>>,
     /// All that has been fetched, by the names that it was asked for with.
-    fetched: Mutex<BTreeMap<String, Arc<Vec<u8>>>>,
+    fetched: Mutex<HashMap<String, Fetched>>,
+}
+
+struct Fetched {
+    /// How many files were fetched before it.
+    position: usize,
+    bytes: Arc<Vec<u8>>,
 }
 
 impl Sources {
@@ -126,12 +132,18 @@ impl Sources {
     /// The bytes of a file that the user has named, which may be a pipe.
     pub fn fetch(&self, name: &str) -> io::Result<Arc<Vec<u8>>> {
         let bytes = self.load(name)?;
+        let mut fetched = lock(&self.fetched);
+        let position = fetched.len();
         // A model could spell one name in endless ways, so the key is the plain form that files in memory have.
-        Ok(lock(&self.fetched).entry(MemoryFiles::default().identity(name)).or_insert(bytes).clone())
+        Ok(fetched.entry(Self::normal(name)).or_insert(Fetched { position, bytes }).bytes.clone())
     }
 
+    /// All that has been fetched, in that order.
     pub fn fetched(&self) -> Vec<(String, Arc<Vec<u8>>)> {
-        lock(&self.fetched).clone().into_iter().collect()
+        let fetched = lock(&self.fetched);
+        let mut files: Vec<_> = fetched.iter().collect();
+        files.sort_by_key(|(_, file)| file.position);
+        files.into_iter().map(|(name, file)| (name.clone(), file.bytes.clone())).collect()
     }
 
     fn load(&self, name: &str) -> io::Result<Arc<Vec<u8>>> {
