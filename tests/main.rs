@@ -8,6 +8,7 @@ mod bad_input;
 mod bundling;
 mod c_family;
 mod checking;
+mod composing;
 mod conformance;
 mod containing;
 mod differential;

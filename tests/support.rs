@@ -247,3 +247,27 @@ pub fn schedule(entry_points: &[&str], first: &str, cycle: &str, repeats: i64) -
          </Schedule:Schedule>\n"
     )
 }
+
+/// Has xmllint check an assembly, a link base, a configuration or a schedule. It needs the corpus.
+#[track_caller]
+pub fn assert_follows_its_schema(document: &Path) {
+    // The Level 2 schemas expect those of Level 1 beside them, with a duration type that those lack.
+    let core = ["l1-2020/Core/Elements", "l1-2020/Core/Types", "l1-2020/xlink", "l1-2025/xml"];
+    let kinds = [
+        ("smpasb", "l2/Smdl/Assembly"),
+        ("smplnk", "l2/Smdl/LinkBase"),
+        ("smpcfg", "l1-2020/Smdl/Configuration"),
+        ("smpsed", "l2/Smdl/Schedule"),
+    ];
+    let flat = |schema: &str| format!("{}.xsd", schema.rsplit('/').next().unwrap());
+    let folder = Folder::new();
+    for schema in core.into_iter().chain(kinds.map(|(_, schema)| schema)) {
+        let text = fs::read_to_string(corpus("xsd").join(format!("{schema}.xsd"))).unwrap();
+        let text = text.replace("\"../Core/", "\"").replace("\"../", "\"");
+        folder.write(&flat(schema), text.replace("Elements:DayTimeDuration", "xsd:duration"));
+    }
+    let (_, schema) = kinds.into_iter().find(|(extension, _)| document.extension().unwrap() == *extension).unwrap();
+    let mut xmllint = Command::new("xmllint");
+    xmllint.current_dir(folder.path("")).args(["--noout", "--nonet", "--path", ".", "--schema", &flat(schema)]);
+    Output::from(xmllint.arg(document).output().expect("xmllint is installed")).ok();
+}

@@ -1,11 +1,9 @@
 //! The files of the example.
 
-use std::{fs, process::Command};
-
 use smpw_testing::needs;
 
 use super::{DOCUMENTS, SUPPLIERS, satellite};
-use crate::support::{corpus, opener, root};
+use crate::support::{assert_follows_its_schema, opener, root};
 
 #[test]
 fn the_packages_are_small_and_tell_nothing_of_the_machine_that_built_them() {
@@ -30,22 +28,9 @@ fn the_suppliers_are_signed_and_confined() {
 #[needs(corpus, xmllint)]
 #[test]
 fn the_documents_follow_the_schemas() {
-    let schemas = corpus("xsd");
     let folder = satellite();
-    // The Level 2 schemas expect those of Level 1 beside them, with a duration type that those lack.
-    let core = ["l1-2020/Core/Elements", "l1-2020/Core/Types", "l1-2020/xlink", "l1-2025/xml"];
-    let kinds = ["l2/Smdl/Assembly", "l2/Smdl/LinkBase", "l1-2020/Smdl/Configuration", "l2/Smdl/Schedule"];
-    let flat = |schema: &str| format!("{}.xsd", schema.rsplit('/').next().unwrap());
-    for schema in core.into_iter().chain(kinds) {
-        let text = fs::read_to_string(schemas.join(format!("{schema}.xsd"))).unwrap();
-        let text = text.replace("\"../Core/", "\"").replace("\"../", "\"");
-        folder.write(&flat(schema), text.replace("Elements:DayTimeDuration", "xsd:duration"));
-    }
-    for (document, schema) in DOCUMENTS.into_iter().zip(kinds) {
-        let mut xmllint = Command::new("xmllint");
-        xmllint.current_dir(folder.path("")).args(["--noout", "--nonet", "--path", ".", "--schema", &flat(schema)]);
-        let output = xmllint.arg(format!("sat/{document}")).output().expect("xmllint is installed");
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    for document in DOCUMENTS {
+        assert_follows_its_schema(&folder.path("sat").join(document));
     }
 }
 

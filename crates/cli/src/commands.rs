@@ -4,6 +4,7 @@ mod build;
 mod bundles;
 mod check;
 mod completions;
+mod export;
 mod inspect;
 mod new;
 mod run;
@@ -27,6 +28,8 @@ pub enum Command {
     Check(check::Arguments),
     /// Show what packages, bundles, a scenario or a breakpoint hold
     Inspect(inspect::Arguments),
+    /// Write the models, links and events of a smpw.toml as standard XML
+    Export(export::Arguments),
     /// Make a bundle of a folder
     Pack(bundles::Pack),
     /// Make a pair of keys to sign with
@@ -52,6 +55,7 @@ impl Command {
             Self::Web(arguments) => arguments.execute(console),
             Self::Check(arguments) => arguments.execute(console),
             Self::Inspect(arguments) => arguments.execute(console),
+            Self::Export(arguments) => arguments.execute(console),
             Self::Pack(arguments) => arguments.execute(console),
             Self::Keygen(arguments) => arguments.execute(),
             Self::Sign(arguments) => arguments.execute(),

@@ -8,6 +8,7 @@ mod paths;
 mod schedule;
 mod settings;
 mod size;
+mod spelling;
 mod templates;
 mod triggers;
 mod values;

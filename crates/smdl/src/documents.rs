@@ -59,6 +59,28 @@ impl Documents {
         id
     }
 
+    /// Adds a document that links to no file and was not XML, so that [`open`](Self::open) finds it by `name`.
+    /// Of those whose places lie in one `source`, only one may be a schedule.
+    pub fn add(&mut self, files: &dyn Files, name: &str, source: &Source, document: Document) -> DocumentId {
+        let id = DocumentId(self.entries.len());
+        // Only a schedule has links, which lead to its own tasks.
+        if document.kind() == Kind::Schedule {
+            self.by_source.insert(source.key(), id);
+        }
+        let tasks = self.index_tasks(&document);
+        self.entries.push(Entry {
+            document: Arc::new(document),
+            source: source.clone(),
+            dialect: Dialect::Ecss2025,
+            references: Vec::new(),
+            linked: HashMap::new(),
+            tasks,
+            pending: Pending::default(),
+        });
+        self.known.insert(files.identity(name), Some(id));
+        id
+    }
+
     /// Reads the file that a document names, as [`open`](Self::open) does, looking beside that document and then on
     /// the search path. Only a name that held a `{Parameter}` needs this: fill it in with [`Text::with`].
     ///

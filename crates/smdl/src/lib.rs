@@ -3,7 +3,7 @@
 //!
 //! [`Documents`] reads a file and all that it links to into one [`model`], through a [`Files`] of your own. Every
 //! name, path and value knows its [`Place`], so a complaint about it is one call. [`Types`] resolves the
-//! catalogues of a set, [`validate()`] applies clause 5.4 to it, and [`write()`] gives a catalogue or package as XML.
+//! catalogues of a set, [`validate()`] applies clause 5.4 to it, and [`write()`] gives a document as XML.
 //!
 //! ```
 //! use smpw_smdl::{Documents, MemoryFiles};

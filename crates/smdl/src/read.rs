@@ -2,7 +2,7 @@
 
 mod assembly;
 pub(crate) mod catalogue;
-mod schedule;
+pub(crate) mod schedule;
 pub(crate) mod smp2;
 mod value;
 

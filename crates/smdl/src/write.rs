@@ -1,6 +1,7 @@
-//! From the document model to the XML of ECSS 2020.
+//! From the document model to the XML of ECSS 2020 and of Level 2.
 
 mod catalogue;
+mod level2;
 
 use std::{collections::HashSet, fmt::Display};
 
@@ -8,20 +9,30 @@ use smpw_types::{AnySimple, Duration};
 
 use crate::{Diagnostic, Place, Text, model::*};
 
-/// Writes a catalogue or a package as XML that follows the schemas of ECSS 2020 and reads back equal.
+const LEVEL_2: &str = "Level 2";
+
+/// Writes a catalogue or a package by the schemas of ECSS 2020, and an assembly, a link base or a schedule by those of
+/// Level 2. The XML reads back equal.
 ///
 /// What those schemas cannot say is an error, never left out: other kinds of document, nested types, realizations,
 /// and names or `Id`s of the wrong form, among others. Features are written kind by kind, in the schema's order.
 pub fn write(document: &Document) -> Result<String, Box<Diagnostic>> {
     let mut writer = Writer { out: r#"<?xml version="1.0" encoding="UTF-8"?>"#.into(), ..Writer::default() };
-    let root = match document.kind() {
-        Kind::Catalogue => "Catalogue:Catalogue",
-        Kind::Package => "Package:Package",
+    let (kind, year, used): (_, _, &[_]) = match document.kind() {
+        Kind::Catalogue => ("Catalogue", 2019, &["Catalogue", "Package"]),
+        Kind::Package => ("Package", 2019, &["Catalogue", "Package"]),
+        Kind::Assembly => ("Assembly", 2025, &["Assembly", "LinkBase"]),
+        Kind::LinkBase => ("LinkBase", 2025, &["LinkBase"]),
+        Kind::Schedule => ("Schedule", 2025, &["Assembly", "Schedule"]),
         other => return Err(document.named.name.error(format_args!("{other} cannot be written")).into()),
     };
-    writer.element(root, |w| {
-        for (prefix, path) in [("Elements", "Core"), ("Types", "Core"), ("Catalogue", "Smdl"), ("Package", "Smdl")] {
-            w.attribute(&format!("xmlns:{prefix}"), format_args!("http://www.ecss.nl/smp/2019/{path}/{prefix}"));
+    writer.schemas = if year == 2019 { "ECSS 2020" } else { LEVEL_2 };
+    writer.element(&format!("{kind}:{kind}"), |w| {
+        for prefix in ["Elements", "Types"] {
+            w.attribute(&format!("xmlns:{prefix}"), format_args!("http://www.ecss.nl/smp/2019/Core/{prefix}"));
+        }
+        for prefix in used {
+            w.attribute(&format!("xmlns:{prefix}"), format_args!("http://www.ecss.nl/smp/{year}/Smdl/{prefix}"));
         }
         w.attribute("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance");
         w.attribute("xmlns:xlink", "http://www.w3.org/1999/xlink");
@@ -31,13 +42,19 @@ pub fn write(document: &Document) -> Result<String, Box<Diagnostic>> {
             w.unless_empty("Creator", &document.creator);
             w.unless_empty("Version", &document.version);
         });
-        document.catalogue().into_iter().for_each(|catalogue| w.namespaces(&catalogue.namespaces));
-        if let Some(package) = document.package() {
-            for Implemented { ty, uuid } in &package.implementations {
-                uuid.iter().for_each(|uuid| w.refuse(&uuid.place, "a UUID for one implementation of a model"));
-                w.links("Implementation", [ty]);
+        match &document.content {
+            Content::Catalogue(catalogue) => w.namespaces(&catalogue.namespaces),
+            Content::Package(package) => {
+                for Implemented { ty, uuid } in &package.implementations {
+                    uuid.iter().for_each(|uuid| w.refuse(&uuid.place, "a UUID for one implementation of a model"));
+                    w.links("Implementation", [ty]);
+                }
+                w.links("Dependency", &package.dependencies);
             }
-            w.links("Dependency", &package.dependencies);
+            Content::Assembly(assembly) => w.assembly(assembly),
+            Content::LinkBase(link_base) => w.component_links(&link_base.components),
+            Content::Schedule(schedule) => w.schedule(schedule),
+            Content::Configuration(_) | Content::Workspace(_) => {}
         }
     });
     writer.fault.map_or(Ok(writer.out + "\n"), |fault| Err(fault.into()))
@@ -46,6 +63,8 @@ pub fn write(document: &Document) -> Result<String, Box<Diagnostic>> {
 #[derive(Default)]
 struct Writer<'a> {
     out: String,
+    /// What the schemas are called in a refusal.
+    schemas: &'static str,
     depth: usize,
     /// Whether the last start tag still takes attributes.
     open: bool,
@@ -56,7 +75,8 @@ struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     fn refuse(&mut self, place: &Place, what: impl Display) {
-        self.fault.get_or_insert_with(|| place.error(format_args!("the schemas of ECSS 2020 do not allow {what}")));
+        let schemas = self.schemas;
+        self.fault.get_or_insert_with(|| place.error(format_args!("the schemas of {schemas} do not allow {what}")));
     }
 
     fn new_line(&mut self) {
@@ -90,7 +110,9 @@ impl<'a> Writer<'a> {
     }
 
     fn attribute(&mut self, name: &str, value: impl Display) {
-        self.out.extend([" ", name, "=\""]);
+        // Documents of Level 2 are for people to read and edit.
+        let gap = if self.schemas == LEVEL_2 && name.starts_with("xmlns:") { "\n    " } else { " " };
+        self.out.extend([gap, name, "=\""]);
         self.escaped(&value.to_string(), true);
         self.out.push('"');
     }
@@ -124,7 +146,7 @@ impl<'a> Writer<'a> {
 
     /// The attributes and children that all named elements have, and between them those that `attributes` writes.
     fn named(&mut self, named: &'a Named, attributes: impl FnOnce(&mut Self)) {
-        let Named { id, name, description, metadata } = named;
+        let Named { id, name, .. } = named;
         let form = |text: &str, first: &[u8], rest: &[u8]| {
             text.bytes().next().is_some_and(|b| b.is_ascii_alphabetic() || first.contains(&b))
                 && text.bytes().all(|b| b.is_ascii_alphanumeric() || rest.contains(&b))
@@ -139,6 +161,10 @@ impl<'a> Writer<'a> {
         self.attribute("Id", id);
         self.attribute("Name", name);
         attributes(self);
+        self.notes(named);
+    }
+
+    fn notes(&mut self, Named { description, metadata, .. }: &'a Named) {
         if !description.is_empty() {
             self.leaf("Description", description);
         }

@@ -161,7 +161,7 @@ pub use crate::{
     record::{Column, Csv, Plot, Recorder, Sink, Table},
     render::Renderer,
     run::{Ending, Interrupt, Progress, Run, RunOrder},
-    scenario::{Opener, PackageSettings, Scenario},
+    scenario::{Export, Opener, PackageSettings, Scenario},
     session::Session,
     simulation::Simulation,
     start::Assignment,

@@ -1,5 +1,7 @@
 //! Inputs that have been read and compiled, from which simulations are made.
 
+mod blocks;
+mod export;
 pub(crate) mod files;
 mod host;
 mod manifest;
@@ -14,14 +16,15 @@ use std::{
 
 use smpw_kernel::{LogRecord, Options, Simulator};
 use smpw_loader::Loader;
-use smpw_smdl::{Diagnostic, Diagnostics, Documents};
+use smpw_smdl::{Diagnostic, Diagnostics, DocumentId, Documents};
 
-use self::{files::AllFiles, host::Host, package::Gate};
 pub use self::{
+    export::Export,
     files::Content,
     open::Opener,
     package::{Package, PackageSettings},
 };
+use self::{files::AllFiles, host::Host, manifest::Composed, package::Gate};
 use crate::{
     Assignment, BundleEntry, Plan, Result, Simulation, Start, clock::Instant, error::warnings_only, lock,
     start::assign_early,
@@ -45,6 +48,8 @@ struct Shared {
     gate: Gate,
     /// The documents among the inputs, in order.
     documents: Vec<String>,
+    /// Those of them that a scenario file spells.
+    composed: Vec<Composed>,
     /// Sets of parsed documents that no build is using. A build takes one and gives it back.
     parsed: Mutex<Vec<Documents>>,
     packages: Vec<Package>,
@@ -129,8 +134,7 @@ impl Scenario {
         simulation.simulator().load_packages(packages.iter().map(Package::loadable))?;
         let spare = lock(parsed).pop();
         let mut documents = spare.unwrap_or_else(|| {
-            let mut documents = Documents::new();
-            names.iter().for_each(|name| _ = documents.open(sources, name));
+            let (mut documents, _) = parse(sources, &self.0.composed, names);
             // The scenario has these from its first reading.
             documents.take_diagnostics();
             documents
@@ -222,6 +226,16 @@ impl std::fmt::Debug for Scenario {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Scenario").field("title", &self.0.title).finish_non_exhaustive()
     }
+}
+
+/// Reads the documents of these names, and gives those that could be read.
+fn parse(sources: &AllFiles, composed: &[Composed], names: &[String]) -> (Documents, Vec<DocumentId>) {
+    let mut documents = Documents::new();
+    for one in composed {
+        documents.add(sources, &one.name(), &one.source, one.document.clone());
+    }
+    let ids = names.iter().filter_map(|name| documents.open(sources, name)).collect();
+    (documents, ids)
 }
 
 /// The warnings of the loader, or its errors. Those come before a fault, which may well follow from them.

@@ -3,6 +3,7 @@
 mod api;
 mod ball;
 mod bench;
+mod blocks;
 mod dist;
 mod guests;
 mod interface;
@@ -26,6 +27,7 @@ enum Task {
     Api(api::Api),
     Ball(ball::Ball),
     Bench(bench::Bench),
+    Blocks(blocks::Blocks),
     Dist(dist::Dist),
     Guests(guests::Guests),
     Lint(lint::Lint),
@@ -40,6 +42,7 @@ fn main() -> ExitCode {
         Task::Api(task) => task.run(),
         Task::Ball(task) => task.run(),
         Task::Bench(task) => task.run(),
+        Task::Blocks(task) => task.run(),
         Task::Dist(task) => task.run().map(drop),
         Task::Web(task) => task.run(),
         Task::Guests(task) => task.run(),

@@ -163,7 +163,8 @@ impl Loader<'_> {
             ref fitting => {
                 let (parent, count) = (self.describe(parent), fitting.len());
                 let message = format!("{parent} has {count} containers for `{}`, and one is needed", factory.type_name);
-                self.refuse(seat.named.name.error(message))
+                let error = seat.named.name.error(message);
+                self.refuse(if count > 1 { error.with_help("name one as its `container`") } else { error })
             }
         }
     }
@@ -191,7 +192,10 @@ impl Loader<'_> {
             }
             ([], _) => {
                 let error = written.error(format_args!("no loaded package implements `{name}`"));
-                let error = error.with_help("add its package to the inputs");
+                let error = error.with_help(match name.starts_with("blocks::") {
+                    true => "add `blocks` to the inputs: that package is built in",
+                    false => "add its package to the inputs",
+                });
                 let error = match self.findings.wants_suggestions().then(|| factories.ending_in(name)).as_deref() {
                     Some([alike, ..]) => error.with_help(format_args!("did you mean `{}`?", alike.type_name)),
                     Some([]) => error.suggest(name, factories.0.keys()),

@@ -8,6 +8,16 @@ use smpw_types::{ExceptionKind, ObjectId, ObjectKind};
 use super::paths::{BASE, COMPONENT, Failed, Scope};
 use super::{Loader, Work};
 
+/// What the owner and the client of a link may be.
+pub(super) fn end_kinds(kind: &LinkKind) -> [&'static [ObjectKind]; 2] {
+    match kind {
+        LinkKind::Field { .. } => [&[ObjectKind::Field]; 2],
+        LinkKind::Event => [&[ObjectKind::EventSource], &[ObjectKind::EventSink]],
+        LinkKind::Interface { .. } => [COMPONENT; 2],
+        LinkKind::Implied => [&[ObjectKind::Field, ObjectKind::EventSource, ObjectKind::Reference], &[]],
+    }
+}
+
 impl Loader<'_> {
     pub(super) fn link_base(&mut self, scope: &Scope, id: DocumentId) -> Result<()> {
         let document = self.document(id);
@@ -26,14 +36,15 @@ impl Loader<'_> {
     }
 
     pub(super) fn link(&mut self, scope: &Scope, from: ObjectId, link: &Link) -> Result<()> {
+        if link.kind == LinkKind::Implied {
+            let explicit = self.explicit(scope, from, link);
+            let explicit = self.or_wait(explicit, (scope, from), || Work::Link(link.clone()));
+            return explicit.map_or(Ok(()), |link| self.link(scope, from, &link));
+        }
         if !self.spend(&link.place) {
             return Ok(());
         }
-        let kinds: [&[_]; 2] = match link.kind {
-            LinkKind::Field { .. } => [&[ObjectKind::Field]; 2],
-            LinkKind::Event => [&[ObjectKind::EventSource], &[ObjectKind::EventSink]],
-            LinkKind::Interface { .. } => [COMPONENT; 2],
-        };
+        let kinds = end_kinds(&link.kind);
         let ends =
             [self.resolve(scope, from, &link.owner, kinds[0]), self.resolve(scope, from, &link.client, kinds[1])];
         if ends.contains(&Err(Failed::NotYet)) {
@@ -61,6 +72,24 @@ impl Loader<'_> {
             _ => {}
         }
         Ok(())
+    }
+
+    /// A link with the kind that its owner implies.
+    pub(super) fn explicit(&mut self, scope: &Scope, from: ObjectId, link: &Link) -> Result<Link, Failed> {
+        let owner = self.resolve(scope, from, &link.owner, end_kinds(&link.kind)[0])?;
+        let mut link = link.clone();
+        match self.sim.kind(owner) {
+            Ok(ObjectKind::Field) if link.kind == LinkKind::Implied => link.kind = LinkKind::Field { pushed: true },
+            Ok(ObjectKind::EventSource) => link.kind = LinkKind::Event,
+            Ok(ObjectKind::Reference) => {
+                let reference = link.owner.with(self.sim.name(owner).unwrap_or_default());
+                let holder = self.sim.parent(owner).ok().flatten().and_then(|holder| self.sim.path(holder).ok());
+                link.owner = link.owner.with(holder.unwrap_or_default());
+                link.kind = LinkKind::Interface { reference, back_reference: None };
+            }
+            _ => {}
+        }
+        Ok(link)
     }
 
     /// Puts `target` into a reference of `owner`. Either is missing if its path has an error.

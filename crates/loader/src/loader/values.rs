@@ -79,6 +79,11 @@ impl Loader<'_> {
         self.sim.describe_type(ty).is_ok_and(|ty| ty.definition.primitive().is_some())
     }
 
+    /// A value of a type, for `object` or one of its parameters.
+    pub(super) fn typed(&mut self, scope: &Scope, object: ObjectId, ty: TypeId, value: &Value) -> Option<Typed> {
+        self.whole(scope, Target { object, parameter: None }, ty, value)
+    }
+
     /// A value with all its parts.
     fn whole(&mut self, scope: &Scope, target: Target, id: TypeId, value: &Value) -> Option<Typed> {
         let ty = self.sim.describe_type(id).ok()?;

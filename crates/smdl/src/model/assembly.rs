@@ -160,6 +160,8 @@ pub enum LinkKind {
         /// The name of a reference of the client that gets the owner.
         back_reference: Option<Text>,
     },
+    /// Whichever starts at the owner, which is a field, an event source or a reference. XML has no form for it.
+    Implied,
 }
 
 /// Links between components that exist already.

@@ -9,7 +9,7 @@ use crate::{
     xml::{Node, Scalar},
 };
 
-const TIME_KINDS: &[(&str, TimeKind)] = &[
+pub(crate) const TIME_KINDS: &[(&str, TimeKind)] = &[
     ("SimulationTime", TimeKind::Simulation),
     ("MissionTime", TimeKind::Mission),
     ("EpochTime", TimeKind::Epoch),

@@ -52,6 +52,19 @@ fn written_documents_are_valid_and_read_back_equal() {
     assert!(xmllint(&document("Catalogue", "<Junk/>"), Kind::Catalogue).is_err());
 }
 
+#[needs(corpus)]
+#[test]
+fn documents_of_level_2_read_back_equal() {
+    let is_level_2 = |name: &str| [".smpasb", ".smplnk", ".smpsed"].iter().any(|extension| name.ends_with(extension));
+    let documents: Vec<_> =
+        corpus().into_iter().filter(|(name, _)| name.starts_with("mission/") && is_level_2(name)).collect();
+    assert!(documents.len() > 5);
+    for (name, text) in documents {
+        let document = read_back(text);
+        assert!(read_back(write(&document).unwrap()) == document, "{name} reads back otherwise");
+    }
+}
+
 fn catalogue_of(values: Vec<AnySimple>) -> Document {
     let mut ty = Type::new(Named::new("n.T", "T"), Uuid::from_u128(1), TypeKind::Structure);
     for (n, value) in values.into_iter().enumerate() {
@@ -84,6 +97,6 @@ fn what_2020_cannot_say_is_refused() {
     assert!(
         refusal("old.cat").contains("`NestedType`") && refusal("old.pkg").contains("a UUID for one implementation")
     );
-    assert!(refusal("rig.smpasb").contains("an assembly cannot be written"));
+    assert!(refusal("rig.smpcfg").contains("a configuration cannot be written"));
     assert!(write(&catalogue_of(vec!["\u{1}".into()])).is_err());
 }

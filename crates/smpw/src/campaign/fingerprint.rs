@@ -31,6 +31,8 @@ impl Campaign {
 
         let breakpoint = self.terms.breakpoint.as_deref().unwrap_or_default();
         let files = files.iter().map(|(_, bytes)| &bytes[..]);
+        // The package that is built in is no file.
+        let files = files.chain(self.scenario.packages().iter().map(|package| package.bytes()));
         for bytes in files.chain(documents.iter().map(Vec::as_slice)).chain([breakpoint]) {
             digest.update(Sha256::digest(bytes));
         }

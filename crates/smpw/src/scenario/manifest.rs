@@ -1,5 +1,6 @@
 //! `smpw.toml`, which `docs/scenarios.md` describes.
 
+mod compose;
 mod table;
 
 use std::{
@@ -12,6 +13,7 @@ use smpw_sandbox::Grant;
 use smpw_smdl::{Diagnostic, Diagnostics, Source, Text, decode};
 use toml::de::{DeTable, DeValue};
 
+pub(super) use self::compose::Composed;
 use self::table::{Context, Item, Table};
 use super::{
     PackageSettings,
@@ -44,6 +46,8 @@ pub(super) struct Manifest {
     pub max_sandboxes: Option<u32>,
     pub batch: Option<bool>,
     pub plan: Plan,
+    /// The documents that it spells itself.
+    pub composed: Vec<Composed>,
     pub defaults: PackageSettings,
     pub packages: Vec<(Text, PackageSettings)>,
 }
@@ -69,7 +73,8 @@ impl Manifest {
     }
 
     /// Takes from a bundle's scenario what this one leaves open.
-    pub fn fill_from(&mut self, Self { title, plan: bundled, .. }: Self) {
+    pub fn fill_from(&mut self, Self { title, plan: bundled, composed, .. }: Self) {
+        self.composed.splice(..0, composed);
         self.title = self.title.take().or(title);
         // It names no files, so it has no say in how often one is written.
         self.plan = Plan { store_every: None, ..bundled }.overlaid(std::mem::take(&mut self.plan));
@@ -103,6 +108,7 @@ fn home_of(key: &str) -> Option<&'static str> {
         }
         "for" | "set" | "print" | "record" | "every" | "out" | "plot" | "store" | "speed" | "batch" => "under [run]",
         "isolate" | "confined" | "on_fault" | "strict" | "seed" | "folders" => "under [defaults] or [[package]]",
+        "at" | "call" | "emit" => "under [[event]]",
         "file" | "sha256" => "under [[package]]",
         _ => return None,
     })
@@ -140,6 +146,7 @@ impl Reader<'_> {
         manifest.breakpoints = root.get("breakpoints", |item| self.path(item));
         root.update("trust", &mut manifest.trust, |item| self.own(item)?.list(|item| self.name(item)));
         manifest.max_sandboxes = root.get("max_sandboxes", |item| self.own(item)?.count());
+        manifest.composed = compose::documents(&mut root, context.source);
         if let Some(mut run) = root.get("run", Item::table) {
             manifest.plan = self.plan(&mut run);
             manifest.batch = run.get("batch", Item::flag);

@@ -16,6 +16,8 @@ use self::sorter::Sorter;
 use super::{
     Clock, Log, Package, PackageSettings, Scenario, Shared, Snapshot,
     files::{Sources, file_name, join},
+    manifest::Composed,
+    parse,
 };
 use crate::{
     Assignment, Result,
@@ -232,8 +234,9 @@ impl Opener {
     }
 
     fn read(&self, sources: Sources, inputs: &[Text], include: &[Text], findings: Diagnostics) -> Reading {
-        let Sorter { mut sources, mut findings, manifest, gate, packages: files, documents: names, bundles, .. } =
-            Sorter::sort(sources, inputs, &self.trust.0, findings);
+        let Sorter {
+            mut sources, mut findings, manifest, gate, packages: files, documents: mut names, bundles, ..
+        } = Sorter::sort(sources, inputs, &self.trust.0, findings);
         for folder in include.iter().chain(&manifest.include) {
             if sources.files.memory.is_none() && !sources.files.is_folder(folder) {
                 findings.push(folder.error(format_args!("there is no folder `{folder}` to search")));
@@ -242,8 +245,9 @@ impl Opener {
             sources.files.own(folder, true);
         }
 
-        let mut documents = Documents::new();
-        let ids: Vec<_> = names.iter().filter_map(|name| documents.open(&sources, name)).collect();
+        // They come last, so that their values win.
+        names.extend(manifest.composed.iter().map(Composed::name));
+        let (mut documents, ids) = parse(&sources, &manifest.composed, &names);
         findings.extend(documents.take_diagnostics());
         let assembly = ids.iter().map(|id| &documents[*id]).find(|document| document.kind() == Kind::Assembly);
         let title = manifest.title.or_else(|| assembly.map(|assembly| assembly.named.name.to_string()));
@@ -282,6 +286,7 @@ impl Opener {
             bundles,
             gate,
             documents: names,
+            composed: manifest.composed,
             parsed: Mutex::new(vec![documents]),
             packages,
             found: Mutex::new(found),

@@ -16,7 +16,7 @@ use crate::{
     bundle::{PACKAGE_MANIFESTS, Signer},
     error::note,
     scenario::{
-        Content, PackageSettings,
+        Content, PackageSettings, blocks,
         files::{AllFiles, Sources, file_name, folder_of, join},
         manifest::{Manifest, Origin},
         package::Gate,
@@ -36,6 +36,7 @@ pub(super) struct Sorter {
     pub documents: Vec<String>,
     pub bundles: Vec<BundleEntry>,
     seen: HashSet<String>,
+    has_blocks: bool,
     /// The identity of the user's scenario file.
     scenario: Option<String>,
     /// The positions of its `[[package]]` tables, by the identity of their files.
@@ -52,7 +53,8 @@ impl Sorter {
         }
         sorter.gate = Gate::new(trust, &sorter.manifest.trust, &sorter.sources.files, &mut sorter.findings);
         inputs.iter().for_each(|input| sorter.add(input));
-        if sorter.documents.is_empty() && !sorter.findings.has_errors() {
+        let has_models = sorter.manifest.composed.iter().any(|composed| composed.document.assembly().is_some());
+        if sorter.documents.is_empty() && !has_models && !sorter.findings.has_errors() {
             sorter.add_bundled_scenario();
         }
         // A bundle that was refused would be missed too.
@@ -98,9 +100,27 @@ impl Sorter {
     fn add(&mut self, input: &Text) {
         let added = match self.archive_above(input) {
             Some(archive) => self.add_file(&input.with(archive)).and_then(|()| self.add_entry(input, archive)),
+            None if self.is_blocks(input) => self.add_blocks(input),
             None => self.add_file(input),
         };
         let _ = note(&mut self.findings, added);
+    }
+
+    /// Whether an input stands for the package that is built in: it has that name, and is no file and no scenario.
+    fn is_blocks(&self, input: &str) -> bool {
+        let files = &self.sources.files;
+        blocks::is_named_by(input) && !files.is_file(input) && !files.is_file(&join(input, MANIFEST))
+    }
+
+    /// It is part of the simulator, so it needs no signature.
+    fn add_blocks(&mut self, input: &Text) -> Result<()> {
+        let name = input.with("blocks");
+        if !std::mem::replace(&mut self.has_blocks, true) {
+            let settings = self.table(input).unwrap_or(&self.manifest.defaults).clone();
+            Gate::check_pin(&name, blocks::CODE, settings.sha256.as_ref())?;
+            self.packages.push((name, Arc::new(blocks::CODE.to_vec()), settings, None));
+        }
+        Ok(())
     }
 
     /// The file that an input stands for, and what it holds.
@@ -228,7 +248,9 @@ impl Sorter {
         }
         let bundled = Manifest::read(&name, bytes, Origin::Bundle, &mut self.findings);
         for input in &bundled.inputs {
-            let added = if input.starts_with(&format!("{archive}/")) && !input[archive.len()..].contains("/../") {
+            let added = if blocks::is_named_by(input) && self.sources.read(input).is_err() {
+                self.add_blocks(input)
+            } else if input.starts_with(&format!("{archive}/")) && !input[archive.len()..].contains("/../") {
                 self.add_entry(input, &archive)
             } else {
                 Err(input.error("a scenario in a bundle can name only the files of that bundle").into())
