@@ -2,6 +2,7 @@
 //!
 //! - Each line of an `sh` block is run, and must succeed unless it ends in `# fails`.
 //! - A `text` block is what the `sh` block before it printed: standard output, or the first line of a failure.
+//! - A `diff` block changes the file that the comment in its first line names.
 //! - Any other block is saved as the file that the comment in its first line names.
 
 use std::{env, fs, path::Path, process::Command};
@@ -43,6 +44,12 @@ fn run(folder: &Folder, place: &str, line: &str) -> String {
     output.stdout
 }
 
+/// The text before a change, which lacks the lines with `+`, or that after it, which lacks those with `-`.
+fn side_without(mark: char, change: &str) -> String {
+    let kept = change.lines().filter(|line| !line.starts_with(mark));
+    kept.flat_map(|line| [line.get(1..).unwrap_or_default(), "\n"]).collect()
+}
+
 fn follow(page: &str, folder: &Folder) {
     let (mut printed, mut compared) = (String::new(), 0);
     for Block { line, language, text } in Page::read(&root().join(page)).blocks {
@@ -54,9 +61,14 @@ fn follow(page: &str, folder: &Folder) {
                 compared += 1;
             }
             _ => {
-                let name = text.lines().next().and_then(|comment| comment.split(' ').nth(1));
-                let name = name.filter(|name| folder.path(name).is_file());
-                folder.write(name.unwrap_or_else(|| panic!("{place}: the first line names no file to replace")), &text);
+                let (comment, body) = text.split_once('\n').unwrap_or_default();
+                let name = comment.split(' ').nth(1).filter(|name| folder.path(name).is_file());
+                let name = name.unwrap_or_else(|| panic!("{place}: the first line names no file to replace"));
+                if language == "diff" {
+                    folder.edit(name, &side_without('+', body), &side_without('-', body));
+                } else {
+                    folder.write(name, &text);
+                }
             }
         }
     }
@@ -96,6 +108,13 @@ fn the_tutorial_leads_from_an_empty_folder_to_a_sweep() {
     let folder = Folder::new();
     follow("docs/tutorial.md", &folder);
     assert_shown(&folder, "battery.svg", "battery.svg");
+}
+
+#[test]
+fn the_example_of_blocks_runs() {
+    let folder = Folder::new();
+    folder.write("smpw.toml", "");
+    follow("docs/blocks.md", &folder);
 }
 
 #[test]
