@@ -124,6 +124,7 @@ checks! {
     // checks/links.rs
     #[test] fn announced_links_are_counted;
     #[test] fn the_simulator_registers_the_links_it_holds;
+    #[test] fn a_reference_that_is_announced_counts_once;
     #[test] fn linking_components_remove_their_links;
 
     // checks/life_cycle.rs

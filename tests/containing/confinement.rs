@@ -79,10 +79,9 @@ fn where_an_import_cannot_throw_they_are_breaches() {
 }
 
 #[test]
-fn a_holder_without_a_type_is_warned_of_with_what_it_opens() {
+fn a_reference_without_a_type_is_warned_of_with_what_it_opens() {
     let rack = r#"<Model Name="Rack" Container="children" Implementation="conformance::Rack">
         <Model Name="Held" Container="shelf" Implementation="blocks::Affine"/>
-        <Model Name="Mute" Container="shelf" Implementation="blocks::Group"/>
         </Model>
         <Model Name="Relay" Container="children" Implementation="conformance::Relay"/>"#;
     let link = |reference: &str, target: &str| {
@@ -91,7 +90,8 @@ fn a_holder_without_a_type_is_warned_of_with_what_it_opens() {
             <Reference>{reference}</Reference></Link>"#
         )
     };
-    let links = [link("hops", "Relay"), link("friends", "Relay"), link("friends", "Gain")].concat();
+    let links =
+        [link("hops", "Relay"), link("friends", "Relay"), link("friends", "Sum"), link("friends", "Gain")].concat();
     let warnings = |settings: &str| {
         let package = format!("[[package]]\nfile = '{}'\n{settings}", guest("conformance").display());
         let folder = Folder::with_rig(&package);
@@ -104,9 +104,6 @@ fn a_holder_without_a_type_is_warned_of_with_what_it_opens() {
 
     // Its own package's models, and one with nothing to call, are not named.
     let found = warnings("confined = true");
-    let expected = [("/Rig/Rack.shelf", "/Rig/Rack/Held"), ("/Rig/Rack.friends", "/Rig/Gain")];
-    assert_eq!(found.len(), expected.len(), "{found:#?}");
-    for (warning, (holder, model)) in found.iter().zip(expected) {
-        assert!([holder, model, "`Apply`"].iter().all(|part| warning.contains(part)), "{warning}");
-    }
+    assert_eq!(found.len(), 1, "{found:#?}");
+    assert!(["/Rig/Rack.friends", "/Rig/Gain", "`Apply`"].iter().all(|part| found[0].contains(part)), "{found:?}");
 }

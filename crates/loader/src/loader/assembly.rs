@@ -116,9 +116,6 @@ impl Loader<'_> {
             let description = [seat.named, &instance.named].map(|named| &named.description);
             let description = description[usize::from(description[0].is_empty())];
             made = self.attempt(self.sim.create(uuid, &name, description, container), name.place())?;
-            if let Some((container, made)) = container.zip(made) {
-                self.note_member(container, made, name.place());
-            }
         }
         match made {
             Some(made) => self.run.created.push((made, seat.named.name.place().clone())),
