@@ -50,45 +50,12 @@ mod ode;
 pub(crate) mod wrapper;
 
 pub use events::{InEvent, OutEvent, Payload, Undefined};
-pub use smpw_types::hosted::{Activation, TimeUnit};
+pub use smpw_types::hosted::{Activation, FailureKind, ProtocolFailure, TimeUnit};
 
-use crate::{Exception, Model};
+use crate::Model;
 
 /// A value, or a failure to notify.
 pub type Result<T, E = ProtocolFailure> = std::result::Result<T, E>;
-
-/// The failure types (9.3.3).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FailureKind {
-    /// The component's own time is not the simulation's.
-    OutOfSynchLocalTime,
-    /// It was invoked when it should not have been.
-    ComponentInvocationUnexpected,
-    /// It was not invoked when it should have been.
-    ComponentInvocationMissing,
-    /// Any other.
-    Unknown,
-}
-
-impl FailureKind {
-    /// A failure of this kind.
-    pub fn with(self, message: impl Into<String>) -> ProtocolFailure {
-        ProtocolFailure { kind: self, message: message.into() }
-    }
-}
-
-/// What `notifyFailure` is given (9.3.3). It is a fault of the component.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ProtocolFailure {
-    kind: FailureKind,
-    message: String,
-}
-
-impl From<Exception> for ProtocolFailure {
-    fn from(exception: Exception) -> Self {
-        FailureKind::Unknown.with(exception.to_string())
-    }
-}
 
 /// A discrete or hybrid component. The SDK is its wrapper (8), and integrates its continuous state.
 #[diagnostic::on_unimplemented(

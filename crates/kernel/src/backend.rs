@@ -1,8 +1,9 @@
 //! How an engine gives the simulator its models. Each item mirrors one in `wit/`, which documents it.
 
+pub mod direct;
 pub mod hosted;
 
-use smpw_types::{AnySimple, Duration, ObjectId, Uuid, ViewKind};
+use smpw_types::{AnySimple, ObjectId, Uuid, ViewKind};
 
 use crate::Result;
 pub use crate::simulator::Port;
@@ -124,6 +125,11 @@ pub trait Sandbox: Send {
         None
     }
 
+    /// The direct path, if the started copy has one and may use it. It then has a fast path and a memory too.
+    fn direct_path(&self) -> Option<&dyn direct::DirectPath> {
+        None
+    }
+
     /// The interface of hosted components, if the package exports it.
     fn hosted(&self) -> Option<&dyn hosted::Hosted> {
         None
@@ -149,24 +155,16 @@ pub trait Sandbox: Send {
     fn read_fields(&self, port: Port<'_>, slices: &[Slice]) -> Result<Vec<u8>>;
     fn write_fields(&self, port: Port<'_>, slices: &[Slice], values: &[u8]) -> Result<()>;
     /// Replaces the arguments in `data` with the results.
-    fn invoke(&self, port: Port<'_>, operation: Key, data: &mut Vec<u8>, result_size: Option<u32>) -> Result<()>;
+    fn invoke(&self, port: Port<'_>, operation: Key, data: &mut Vec<u8>) -> Result<()>;
     fn get_property(&self, port: Port<'_>, property: Key) -> Result<Vec<u8>>;
     fn set_property(&self, port: Port<'_>, property: Key, value: &[u8]) -> Result<()>;
     fn reference_changed(&self, port: Port<'_>, reference: Key) -> Result<()>;
 }
 
-/// The `fast-path` interface of a sandbox.
+/// The routes of a sandbox, which `fast-path` and `direct-path` have in common.
 #[expect(missing_docs, reason = "the functions of the same names in wit/ are documented")]
 pub trait FastPath {
-    /// Whether `run` may span several instants. It must not if the code can read the time without `batch.at`.
-    fn may_repeat(&self) -> bool {
-        true
-    }
-
     fn enable(&self, port: Port<'_>, muted: u32) -> Result<()>;
     fn route_field(&self, port: Port<'_>, output: Key, links: &[LocalLink], via_host: bool) -> Result<()>;
     fn route_event(&self, port: Port<'_>, source: Key, sender: ObjectId, sinks: &[Key], via_host: bool) -> Result<()>;
-    /// There are at most three slices, of at most eight bytes each.
-    fn step(&self, port: Port<'_>, entry_point: Key, slices: &[Slice], values: &[u8]) -> Result<()>;
-    fn run(&self, port: Port<'_>, entry_points: &[Key], rounds: u32, time: Duration, period: Duration) -> Result<u32>;
 }

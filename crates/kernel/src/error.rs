@@ -79,9 +79,9 @@ pub struct Fault {
     pub activity: Option<String>,
     /// The simulation time.
     pub time: Duration,
-    /// If the fault lies somewhere in a batch, the paths of the batch's first models.
+    /// If a package of the interface 1.0 may have been in any of several models, the paths of the first of them.
     pub batch: Vec<String>,
-    /// If that batch spans several instants, the last of them.
+    /// Always none, since [`time`](Self::time) is exact.
     pub latest_time: Option<Duration>,
     /// The model's call stack, one frame a line.
     pub backtrace: Vec<String>,
@@ -146,15 +146,10 @@ impl fmt::Display for Fault {
         if let Some(activity) = &self.activity {
             write!(f, " in {activity}")?;
         }
-        match self.latest_time {
-            Some(latest) => write!(f, " between {} and {latest}", self.time)?,
-            None => write!(f, " at {}", self.time)?,
-        }
+        write!(f, " at {}", self.time)?;
         write!(f, ": {}", printable(&self.message))?;
         if !self.batch.is_empty() {
-            write!(f, ". It was one of a batch ({}); run with --no-batch to learn which", self.batch.join(", "))?;
-        } else if self.latest_time.is_some() {
-            f.write_str(". Run with --no-batch to learn the exact time")?;
+            write!(f, ". It was one of these: {}; run with --no-batch to learn which", self.batch.join(", "))?;
         }
         Ok(())
     }

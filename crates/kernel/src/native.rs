@@ -364,7 +364,7 @@ impl Sandbox for Natives {
         Ok(())
     }
 
-    fn invoke(&self, port: Port<'_>, operation: Key, data: &mut Vec<u8>, _: Option<u32>) -> Result<()> {
+    fn invoke(&self, port: Port<'_>, operation: Key, data: &mut Vec<u8>) -> Result<()> {
         if let Some(Feature::Operation(call)) = self.feature(operation) {
             *data = call(&port, data)?;
         }

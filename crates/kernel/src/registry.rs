@@ -1,13 +1,17 @@
 //! The type registry (5.3.10): definitions, their packed layout, and equivalence (Table 5-3).
 
+mod calling;
 mod predefined;
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use smpw_types::{
-    Exception, ExceptionKind, Literal, Member, PrimitiveKind, Type, TypeDefinition, TypeId, Uuid, check_name,
+    Direction, Exception, ExceptionKind, Literal, Member, PrimitiveKind, Type, TypeDefinition, TypeId, Uuid, check_name,
 };
+
+use self::calling::Convention;
+pub(crate) use self::calling::ConventionId;
 
 /// The most bytes, and the most items and members at all depths, in a value of one type.
 const MAX_SIZE: u64 = 1 << 28;
@@ -16,12 +20,15 @@ const MAX_EMPTY_PARTS: u64 = 4096;
 /// The most types nested in each other.
 const MAX_DEPTH: u8 = 32;
 
+#[derive(Default)]
 pub(crate) struct Registry {
     entries: Vec<Entry>,
     by_uuid: HashMap<Uuid, TypeId>,
     /// Anonymous types by their debug text, since floats keep a definition from being a key.
     anonymous: HashMap<String, TypeId>,
     shapes: HashMap<Shape, u32>,
+    conventions: Vec<Convention>,
+    conventions_by_parameters: HashMap<Vec<(Direction, TypeId)>, ConventionId>,
 }
 
 pub(crate) struct Entry {
@@ -65,8 +72,7 @@ enum Shape {
 impl Registry {
     /// The primitive types alone.
     pub fn primitives() -> Self {
-        let mut registry =
-            Self { entries: Vec::new(), by_uuid: HashMap::new(), anonymous: HashMap::new(), shapes: HashMap::new() };
+        let mut registry = Self::default();
         for kind in PrimitiveKind::ALL {
             let definition = TypeDefinition::Primitive(kind);
             let ty = Type { uuid: kind.uuid(), name: kind.name().into(), description: String::new(), definition };
@@ -277,6 +283,11 @@ impl Registry {
         let definition = &entry.ty.definition;
         match definition {
             _ if entry.plain => {}
+            TypeDefinition::Array { item, .. }
+                if self.definition(*item).primitive() == Some(PrimitiveKind::Float64) =>
+            {
+                data.as_chunks_mut().0.iter_mut().for_each(canonicalise_double);
+            }
             TypeDefinition::Array { item, .. } => {
                 let item = &self[*item];
                 let size = item.size.unwrap_or(0).max(1) as usize;
@@ -302,9 +313,7 @@ impl Registry {
             // What is left is a Bool or a float, which their sizes tell apart.
             _ => {
                 if let Some(bytes) = data.first_chunk_mut::<8>() {
-                    if f64::from_le_bytes(*bytes).is_nan() {
-                        *bytes = 0x7ff8_0000_0000_0000_u64.to_le_bytes();
-                    }
+                    canonicalise_double(bytes);
                 } else if let Some(bytes) = data.first_chunk_mut::<4>() {
                     if f32::from_le_bytes(*bytes).is_nan() {
                         *bytes = 0x7fc0_0000_u32.to_le_bytes();
@@ -330,6 +339,13 @@ impl Registry {
                 }
             }
         }
+    }
+}
+
+#[inline]
+fn canonicalise_double(bytes: &mut [u8; 8]) {
+    if f64::from_le_bytes(*bytes).is_nan() {
+        *bytes = 0x7ff8_0000_0000_0000_u64.to_le_bytes();
     }
 }
 

@@ -33,7 +33,7 @@ pub(crate) use self::stack::{CallStack, Doing, Frame};
 use crate::breakpoint::Restoring;
 use crate::registry::Registry;
 use crate::scheduler::Scheduler;
-use crate::simulator::{Batch, EventManager, Hosts, Logger};
+use crate::simulator::{Batch, EventManager, Groups, Hosts, Logger};
 use crate::symbols::Symbol;
 use crate::tree::Tree;
 use crate::{Options, Result};
@@ -59,6 +59,7 @@ pub(crate) struct State {
     // What is going on.
     pub control: Control,
     pub calls: CallStack,
+    pub groups: Groups,
     pub batch: Batch,
     pub restoring: Restoring,
     pub faults: Faults,
@@ -84,6 +85,7 @@ impl State {
             hosts: Hosts::default(),
             control: Control::new(),
             calls: CallStack::new(),
+            groups: Groups::default(),
             batch: Batch::default(),
             restoring: Restoring::default(),
             faults: Faults::default(),

@@ -1,6 +1,7 @@
 //! The object tree (5.2.1): every component and feature, found by handle or by name in constant time.
 
 use std::fmt::Write;
+use std::num::NonZeroU32;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -10,6 +11,7 @@ use smpw_types::{
 };
 
 use crate::backend::{Key, Slice};
+use crate::registry::ConventionId;
 use crate::simulator::Task;
 use crate::state::{FactoryId, PackageId, SandboxId};
 use crate::symbols::{Symbol, Symbols};
@@ -119,6 +121,8 @@ pub(crate) struct Place {
     pub root: ObjectId,
     pub sandbox: SandboxId,
     pub slice: Slice,
+    /// Where the packed value of the published field lies in the sandbox's memory, if the package has said so.
+    pub root_address: Option<NonZeroU32>,
 }
 
 #[derive(Clone, Copy)]
@@ -139,7 +143,7 @@ pub(crate) enum Route {
     Settled,
     /// They have changed, and it leaves all of them to the host until the route is settled again.
     Unsettled,
-    /// Likewise, and a sink has gone. An emission under way inside the sandbox must learn of that, and of
+    /// It is unsettled, and a sink has gone. An emission under way inside the sandbox must learn of that, and of
     /// the sink's return.
     Thinned,
 }
@@ -163,8 +167,7 @@ pub(crate) struct Operation {
     pub view: ViewKind,
     pub interfaces: Vec<Uuid>,
     pub parameters: Vec<Parameter>,
-    /// The size of the packed results, unless one is a String8.
-    pub result_size: Option<u32>,
+    pub convention: ConventionId,
     /// Made for the first request.
     pub signature: Option<Arc<Signature>>,
 }
@@ -175,6 +178,8 @@ pub(crate) struct Property {
     pub interfaces: Vec<Uuid>,
     pub ty: TypeId,
     pub access: AccessKind,
+    pub getter: ConventionId,
+    pub setter: ConventionId,
 }
 
 /// How a child is known to its parent. Containers and references need no unique name (5.2.1b).
@@ -287,6 +292,15 @@ impl Tree {
             Body::EntryPoint(address) => Ok(Some(address)),
             Body::Task(_) => Ok(None),
             _ => Err(self.wrong_kind(id, "an entry point")),
+        }
+    }
+
+    /// None for a task, and for all that is no entry point.
+    #[inline]
+    pub fn entry_point_address(&self, id: ObjectId) -> Option<Address> {
+        match self.nodes.get(id.0 as usize)?.body {
+            Body::EntryPoint(address) => Some(address),
+            _ => None,
         }
     }
 

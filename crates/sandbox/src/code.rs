@@ -34,10 +34,27 @@ pub(crate) struct Compiled {
     /// Whether all its functions pass values in the same memory.
     pub has_one_memory: bool,
     pub uses_wasi: bool,
-    /// Whether it has the fast path, and may use it.
-    pub fast: bool,
-    /// Whether one of its WASI imports depends on the simulation time.
-    pub sees_time: bool,
+    /// The faster way that it has and may take, if any.
+    pub path: Option<Path>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Path {
+    /// The routes of `fast-path`.
+    Fast,
+    Direct,
+}
+
+impl Path {
+    fn of(exports: &Exports, has_one_memory: bool, settings: &Settings) -> Option<Self> {
+        if settings.fuel.is_some() {
+            None
+        } else if exports.direct_path.is_some() && has_one_memory {
+            Some(Self::Direct)
+        } else {
+            exports.fast_path.is_some().then_some(Self::Fast)
+        }
+    }
 }
 
 impl Code {
@@ -71,17 +88,17 @@ impl Compiled {
         let plan = Plan::new(bytes)?;
         let exports = Exports::of(&contents, &plan)?;
         let imports = imports::bind(&plan)?;
+        let has_one_memory = plan.memories() == 1;
         Ok(Self {
             origin: origin.to_owned(),
             digest,
             settings: settings.clone(),
+            path: Path::of(&exports, has_one_memory, settings),
             imports,
             exports,
-            has_one_memory: plan.memories() == 1,
+            has_one_memory,
             uses_wasi: contents.imports.iter().any(|name| wasi::provides(name)),
             program: Program::new(plan, &digest, settings)?,
-            fast: contents.has_fast_path() && settings.fuel.is_none(),
-            sees_time: contents.imports.iter().any(|name| wasi::depends_on_time(name)),
         })
     }
 }

@@ -7,7 +7,7 @@ use crate::{LoadError, imports, wasi};
 /// What the names of the model interface start with.
 const PACKAGE: &str = "smpw:smp";
 /// The version of the model interface.
-const VERSION: &str = "1.0.0";
+const VERSION: &str = "1.1.0";
 const SECTION: &str = "smpw-package";
 const REQUIRED: [&str; 3] = ["library", "component", "features"];
 /// Of imports, of exports, and of lines in the custom section.
@@ -146,11 +146,6 @@ fn listed<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
 }
 
 impl Contents {
-    /// Whether it exports the `fast-path` interface.
-    pub fn has_fast_path(&self) -> bool {
-        self.exports_own("fast-path")
-    }
-
     /// Whether it exports the `hosted` interface.
     pub fn has_hosted_components(&self) -> bool {
         self.exports_own("hosted")

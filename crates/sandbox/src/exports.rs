@@ -3,18 +3,18 @@
 
 use std::marker::PhantomData;
 
-use smpw_kernel::backend::hosted::{Activation, Description, Signal};
+use smpw_kernel::backend::direct::{CallKind, Shared};
+use smpw_kernel::backend::hosted::{Activation, Description, ProtocolFailure, Signal};
 use smpw_kernel::backend::{Key, LocalLink, PackageInfo, Slice};
 use smpw_types::{AnySimple, Duration, Exception, ObjectId, Uuid};
 
 use crate::abi::{Buffer, Layout, Lifted, Signature, wit_name};
 use crate::contents::{own, qualified};
 use crate::plan::Plan;
-use crate::wire::{Failure, Input, Output};
 use crate::{Contents, LoadError};
 
 type Thrown<T> = Result<T, Exception>;
-type Failing<T> = Result<T, Failure>;
+type Failing<T> = Result<T, ProtocolFailure>;
 /// An [`Export`] is covariant in its parameters, so these take references of any lifetime.
 type List<T> = &'static [T];
 type Str = &'static str;
@@ -41,6 +41,7 @@ exports! {
         component: Component,
         features: Features,
         fast_path: Option<FastPath>,
+        direct_path: Option<DirectPath>,
         hosted: Option<Hosted>,
     }
     Library {
@@ -73,11 +74,17 @@ exports! {
         enable: Export<(u32,), ()>,
         route_field: Export<(Key, List<LocalLink>, bool), ()>,
         route_event: Export<(Key, ObjectId, List<Key>, bool), ()>,
-        step: Export<(Key, Input, Input, Input), Option<Output>>,
-        read_again: Export<(), Vec<u8>>,
-        invoke_small: Export<(Key, (u64, u64, u64, u64)), Option<u64>>,
-        thrown: Export<(), Exception>,
-        run: Export<(List<Key>, u32, Duration, Duration), u32>,
+    }
+    DirectPath {
+        share: Export<(), Shared>,
+        enable: Export<(u32,), ()>,
+        route_field: Export<(Key, List<LocalLink>, bool), ()>,
+        route_event: Export<(Key, ObjectId, List<Key>, bool), ()>,
+        forget_locations: Export<(), ()>,
+        run: Export<(u32, u32, Duration, Duration), u32>,
+        notify_each: Export<(u32, ObjectId, Option<&'static AnySimple>), u32>,
+        serve_simple: Export<(Key, CallKind, u64, u64, u64, u64), u64>,
+        serve_packed: Export<(Key, CallKind), u32>,
     }
     Hosted {
         describe: Export<(Key,), Option<Description>>,

@@ -22,6 +22,7 @@ macro_rules! interface {
     )*};
 }
 
+mod direct;
 mod features;
 mod objects;
 mod publication;
@@ -66,9 +67,7 @@ static TABLE: LazyLock<Table> = LazyLock::new(|| {
     publication::list(&mut table);
     services::list(&mut table);
     simulator::list(&mut table);
-    interface!(table, "batch", |port| {
-        directly "at"(position: u32) => port.batch_at(position);
-    });
+    direct::list(&mut table);
     wasi::list(&mut table);
     table
 });

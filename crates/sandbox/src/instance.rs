@@ -24,8 +24,11 @@ pub(crate) enum Allowance {
     Usual,
     /// A result as large as the guest's memory, since the kernel has limits for it.
     Bulk,
-    /// Twice the time, so that the other entry points of a batch do not use up that of a slow one.
-    Batch,
+    /// Many entry points or sinks, each of which has the usual time. The word at `stop` ends the call after the one
+    /// that is running.
+    Group {
+        stop: u32,
+    },
 }
 
 pub(crate) struct Instance {

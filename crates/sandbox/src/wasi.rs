@@ -10,7 +10,8 @@ macro_rules! wasi {
         $table.add($interface, $name, |instance, port, ($($argument,)*): ($($ty,)*)| {
             #[allow(unused_variables, reason = "the rows share the two names")]
             let body = |$wasi: &mut $crate::wasi::Wasi, $port: smpw_kernel::backend::Port<'_>| -> smpw_kernel::Result<_> { $body };
-            instance.with_wasi(|wasi| body(wasi, port))
+            // Not through `Port::import`, since a package may use WASI while it starts.
+            port.in_step(|| instance.with_wasi(|wasi| body(wasi, port)))
         });
     )*};
 }
@@ -93,10 +94,4 @@ pub(crate) fn takes_no_handle_that_exists(interface: &str, function: &str) -> bo
 pub(crate) fn provides(import: &str) -> bool {
     let packages = ["wasi:cli", "wasi:clocks", "wasi:filesystem", "wasi:io", "wasi:random", "wasi:sockets"];
     import.split_once('/').is_some_and(|(package, rest)| packages.contains(&package) && rest.contains("@0.2."))
-}
-
-/// Whether an import reads the simulation time, or stamps something with it.
-pub(crate) fn depends_on_time(import: &str) -> bool {
-    let timed = ["wasi:clocks/", "wasi:random/random@", "wasi:random/insecure@", "wasi:cli/stdout", "wasi:cli/stderr"];
-    timed.iter().any(|start| import.starts_with(start))
 }

@@ -1,6 +1,9 @@
 //! Which type of `wit/` each of the kernel's types is. A package's types are compared with these when it loads.
 
-use smpw_kernel::backend::hosted::{Activation, Description, EventFlow, FailureKind, Signal, TimeUnit};
+use smpw_kernel::backend::direct::{CallKind, Shared};
+use smpw_kernel::backend::hosted::{
+    Activation, Description, EventFlow, FailureKind, ProtocolFailure, Signal, TimeUnit,
+};
 use smpw_kernel::backend::{Invokable, Key, LocalLink, PackageInfo, Slice};
 use smpw_kernel::{Bounds, EventTime, Factory};
 use smpw_types::{
@@ -52,10 +55,10 @@ record!(Invokable { name: String, description: String, view: ViewKind, interface
 record!(ValueType { uuid: Uuid, name: String, description: String, definition: TypeDefinition });
 record!(PackageInfo { name: String, version: String, description: String, dependencies: Vec<String> });
 
-// wit/fast-path.wit
+// wit/direct.wit
+variant!(CallKind { Invoke, Get, Set });
+record!(Shared { running: u32, inbox: u32, thrown: u32 });
 record!(LocalLink { offset: u32, target: Slice });
-record! { #[derive(Clone, Copy)] pub(crate) struct Input { target: Slice, bits: u64 } }
-record! { pub(crate) struct Output { field: ObjectId, size: u32, bits: u64 } }
 
 // wit/hosted.wit
 variant!(TimeUnit { Fs, Ps, Ns, Us, Ms, S });
@@ -66,7 +69,7 @@ record!(Activation { idle_time_interval: u64, max_activation_time: u64 });
 record! { Description {
     unit: Option<TimeUnit>, events: Vec<EventFlow>, continuous: Vec<ObjectId>, hybrid: bool, previews: bool,
 } }
-record! { pub(crate) struct Failure { kind: FailureKind, message: String } }
+record!(ProtocolFailure { kind: FailureKind, message: String });
 
 // The types that the kernel holds in another form than `wit/` gives them.
 

@@ -1,4 +1,6 @@
-//! Times under the SPEEDS hosted simulation protocol. Section numbers are those of its deliverable D2.4.6.
+//! Times and failures under the SPEEDS hosted simulation protocol. Section numbers are those of its deliverable D2.4.6.
+
+use crate::Exception;
 
 /// The unit of a component's times (7).
 #[expect(missing_docs, reason = "they are the SI symbols")]
@@ -46,5 +48,40 @@ impl Activation {
     /// It takes part in every iteration, and asks for one within this time.
     pub const fn within(time: u64) -> Self {
         Self { idle_time_interval: 0, max_activation_time: time }
+    }
+}
+
+/// The failure types (9.3.3).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FailureKind {
+    /// The component's own time is not the simulation's.
+    OutOfSynchLocalTime,
+    /// It was invoked when it should not have been.
+    ComponentInvocationUnexpected,
+    /// It was not invoked when it should have been.
+    ComponentInvocationMissing,
+    /// Any other.
+    Unknown,
+}
+
+impl FailureKind {
+    /// A failure of this kind.
+    pub fn with(self, message: impl Into<String>) -> ProtocolFailure {
+        ProtocolFailure { kind: self, message: message.into() }
+    }
+}
+
+/// What `notifyFailure` is given (9.3.3). It is a fault of the component.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ProtocolFailure {
+    #[doc(hidden)]
+    pub kind: FailureKind,
+    #[doc(hidden)]
+    pub message: String,
+}
+
+impl From<Exception> for ProtocolFailure {
+    fn from(exception: Exception) -> Self {
+        FailureKind::Unknown.with(exception.to_string())
     }
 }

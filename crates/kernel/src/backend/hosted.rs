@@ -1,11 +1,11 @@
 //! Components under the SPEEDS protocol. Each item mirrors one in `wit/hosted.wit`, which documents it.
 
-pub use smpw_types::hosted::{Activation, TimeUnit};
+pub use smpw_types::hosted::{Activation, FailureKind, ProtocolFailure, TimeUnit};
 use smpw_types::{Duration, ObjectId, TypeId};
 
 use super::{Key, Port};
 pub use crate::simulator::{Hosting, News};
-use crate::{Error, Fault, FaultKind, Result};
+use crate::{Fault, FaultKind, Result};
 
 /// An event flow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,24 +40,10 @@ pub struct Signal {
     pub value: Option<Vec<u8>>,
 }
 
-/// The failure types.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FailureKind {
-    /// The component's own time is not the simulation's.
-    OutOfSynchLocalTime,
-    /// It was invoked when it should not have been.
-    ComponentInvocationUnexpected,
-    /// It was not invoked when it should have been.
-    ComponentInvocationMissing,
-    /// Any other.
-    Unknown,
-}
-
-impl FailureKind {
-    /// The fault that an engine returns for a component's `failure`.
+impl From<ProtocolFailure> for Fault {
     #[cold]
-    pub fn fault(self, message: &str) -> Error {
-        Fault::new(FaultKind::Failure, format!("{self:?}: {}", crate::simulator::shorten(message))).into()
+    fn from(ProtocolFailure { kind, message }: ProtocolFailure) -> Self {
+        Self::new(FaultKind::Failure, format!("{kind:?}: {}", crate::simulator::shorten(&message)))
     }
 }
 

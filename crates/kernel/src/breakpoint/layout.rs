@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use rustc_hash::FxHashMap;
-use smpw_types::{Direction, FieldFlags, Literal, Member, ObjectId, Type, TypeDefinition, TypeId, Uuid};
+use smpw_types::{FieldFlags, Literal, Member, ObjectId, Type, TypeDefinition, TypeId, Uuid};
 
 use crate::Result;
 use crate::registry::Registry;
@@ -89,7 +89,7 @@ impl Layouts {
         let types = match &state.tree[object].body {
             Body::Field(field) => vec![field.ty],
             Body::Property(property) => vec![property.ty],
-            Body::Operation(operation) => operation.types(Direction::is_argument).collect(),
+            Body::Operation(operation) => state.types.convention(operation.convention).arguments.types.clone(),
             _ => Vec::new(),
         };
         types.into_iter().filter_map(|ty| self.of(&state.types, ty, Extent::Whole).transpose()).collect()

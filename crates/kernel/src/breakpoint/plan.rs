@@ -3,7 +3,7 @@
 //! What belongs to a component that cannot be made yet is passed over.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use smpw_types::{ComponentKind, Direction, ObjectId};
+use smpw_types::{ComponentKind, ObjectId};
 
 use super::image::{Image, Object, Selector};
 use super::layout::Extent;
@@ -272,8 +272,8 @@ impl State {
                     self.types.sanitise([self.settable_type(*object)?], value).map_err(|cause| corrupt(&cause))?;
                 }
                 Step::Call(operation, arguments) => {
-                    let types = self.tree.operation(*operation)?.types(Direction::is_argument);
-                    self.types.sanitise(types, arguments).map_err(|cause| corrupt(&cause))?;
+                    let convention = self.types.convention(self.tree.operation(*operation)?.convention);
+                    self.types.sanitise_block(&convention.arguments, arguments).map_err(|cause| corrupt(&cause))?;
                 }
             }
             if task.weight > MAX_WEIGHT {

@@ -158,7 +158,7 @@ impl State {
         }
         let offsets = (wiring.epoch_offset, wiring.mission_start);
         self.scheduler.reset(wiring.now, offsets, wiring.last_id, wiring.events);
-        self.batch.overturn();
+        self.groups.overturn();
         self.control.replace_init_entry_points(wiring.init_entry_points);
         self.control.set_announced(wiring.announced);
         Ok(())

@@ -1,77 +1,53 @@
-//! Runs many entry points of one sandbox in one call, with the same outcome as one by one.
+//! Runs many events of one sandbox in one call, over many instants if they share a period.
 //!
-//! The scheduler is left as it is while the sandbox runs. Before an entry point can see it, the sandbox
-//! says where it has got to, and the scheduler catches up. If the entry point then changes what the
-//! batch was planned on, the batch ends after it.
+//! A batch is a [group](super::groups) of the scheduler's events. The scheduler is left as it is while the sandbox
+//! runs. Before any import can see it, the simulator reads where the sandbox has got to, and the scheduler catches up.
 
-use smpw_types::{Duration, GlobalEvent, ObjectId, SimulatorState};
+use smpw_types::{Duration, GlobalEvent, ObjectId};
 
 use super::faults::tolerate;
-use super::{Doing, Hold, Port, Simulator, Step};
-use crate::backend::Key;
+use super::groups::Planned;
+use super::memory::read_u32;
+use super::{Doing, Hold, Port, Simulator};
 use crate::scheduler::Disturbance;
-use crate::state::{SandboxId, State};
+use crate::state::State;
 use crate::tree::Address;
 use crate::{Fault, Result};
 
-/// A sandbox's batches start at this many entry points, and double while they stay quick. That keeps
-/// Hold prompt and a batch far inside the time limit of a call, and wastes little on a batch that ends early.
+/// A sandbox's batches start at this many executions, and double while they stay quick. That keeps
+/// Hold prompt, and wastes little on a batch that ends early.
 pub(crate) const FIRST_BUDGET: u32 = 2;
 const MAX_BUDGET: u32 = 1 << 16;
+/// The most events in one round. Their keys take half of the SDKs' inbox.
+const MAX_EVENTS: u32 = 1 << 14;
 const QUICK: Duration = Duration::from_millis(1);
 const SLOW: Duration = Duration::from_millis(4);
 /// A batch this small is timed only if its budget held it back.
 const UNTIMED: u32 = 256;
 
+/// The batch that is under way, or was last.
 #[derive(Default)]
 pub(crate) struct Batch {
-    objects: Vec<ObjectId>,
-    keys: Vec<Key>,
-    /// Whether it is running, and whether its entry points are events and not the triggers of one task.
-    active: bool,
-    scheduled: bool,
+    /// The events in one round.
+    length: u32,
     rounds: u32,
     period: i64,
     /// The execution that the simulator's state stands at, and where that one's round started.
     position: u32,
     round_start: u32,
-    /// Whether that execution is known to be the one under way.
-    pub pinned: bool,
-    /// Whether an object has been deleted, or time has been set, since it was planned.
-    overturned: bool,
 }
 
 impl Batch {
-    /// Takes note that an object has been deleted, or time has been set.
-    pub fn overturn(&mut self) {
-        self.overturned = true;
-    }
-
     fn total(&self) -> u32 {
-        self.objects.len() as u32 * self.rounds
+        self.length * self.rounds
     }
 
-    fn rounds_left(&self) -> u32 {
-        self.rounds - 1 - self.round_start / self.objects.len() as u32
-    }
-
-    /// Widens a fault's suspects and time to all that the batch may have reached unseen.
-    pub(super) fn widen(&self, fault: &mut Fault, features: &mut Vec<ObjectId>) {
-        if self.active && !self.pinned {
-            let (done, later) = self.objects.split_at((self.position - self.round_start) as usize);
-            *features = [later, if self.rounds_left() > 0 { done } else { &[] }].concat();
-            let span = Duration::from_nanos(self.period * i64::from(self.rounds_left()));
-            fault.latest_time = (self.rounds_left() > 0).then(|| fault.time + span);
-        }
+    fn is_in_last_round(&self) -> bool {
+        self.round_start + self.length == self.total()
     }
 }
 
 impl State {
-    #[inline]
-    fn can_batch(&self, sandbox: SandboxId) -> bool {
-        self.routes_locally(sandbox) && self.frame().depth == 0 && self.slots[sandbox].is_alive()
-    }
-
     /// Whether time can move on with nobody to tell and nothing else to do.
     #[inline]
     fn time_moves_freely(&self) -> bool {
@@ -81,42 +57,35 @@ impl State {
             && !self.events.has_subscribers(GlobalEvent::POST_SIM_TIME_CHANGE)
     }
 
-    /// Whether the rest of the batch is still what would happen next.
-    fn batch_holds(&self) -> bool {
-        let (batch, disturbance) = (&self.batch, self.scheduler.disturbance);
-        let this_instant = || {
-            disturbance < Disturbance::ThisInstant
-                && self.control.hold() != Some(Hold::Hard)
-                && !self.scheduler.has_zulu()
-        };
-        let later_instants =
-            || batch.rounds_left() == 0 || (disturbance == Disturbance::None && self.time_moves_freely());
-        !batch.overturned
-            && self.phase() != SimulatorState::Aborting
-            && (!batch.scheduled || (this_instant() && later_instants()))
+    /// Whether the scheduler would still do next what the rest of the batch does.
+    pub(super) fn batch_holds(&self) -> bool {
+        let disturbance = self.scheduler.disturbance;
+        let this_instant = disturbance < Disturbance::ThisInstant
+            && self.control.hold() != Some(Hold::Hard)
+            && !self.scheduler.has_zulu();
+        this_instant
+            && (self.batch.is_in_last_round() || (disturbance == Disturbance::None && self.time_moves_freely()))
     }
 
-    /// Brings the simulator's state to the start of an execution.
-    fn catch_up(&mut self, position: u32) {
-        let (batch, scheduler) = (&mut self.batch, &mut self.scheduler);
-        let length = batch.objects.len() as u32;
-        while batch.scheduled && batch.position < position {
+    /// Brings the scheduler to the start of an execution.
+    fn move_batch_to(&mut self, position: u32) {
+        let batch = &mut self.batch;
+        let scheduler = &mut self.scheduler;
+        while batch.position < position {
             scheduler.finish();
             batch.position += 1;
-            if batch.position == batch.round_start + length {
+            if batch.position == batch.round_start + batch.length {
                 scheduler.move_to(scheduler.now() + batch.period);
-                let skipped = (position - batch.position) / length;
+                let skipped = (position - batch.position) / batch.length;
                 if skipped > 0 {
                     scheduler.skip_rounds(skipped.into(), batch.period);
                 }
-                batch.position += skipped * length;
+                batch.position += skipped * batch.length;
                 batch.round_start = batch.position;
                 self.control.set_announced(None);
             }
             scheduler.begin();
         }
-        batch.position = position;
-        self.calls.move_to(batch.objects[(position - batch.round_start) as usize]);
     }
 }
 
@@ -125,121 +94,94 @@ impl Simulator {
     /// The last of them is left as the executing one.
     #[inline]
     pub(super) fn run_events(&self, entry_point: ObjectId, address: Address, until: i64) -> Result<()> {
-        let mut guard = self.st();
-        let state = &mut *guard;
+        match self.plan_batch(entry_point, address, until) {
+            Some(planned) => self.run_batch(planned),
+            None => self.execute_at(entry_point, address),
+        }
+    }
+
+    #[inline]
+    fn plan_batch(&self, first: ObjectId, Address { sandbox, .. }: Address, until: i64) -> Option<Planned> {
+        let state = &mut *self.st();
         // Zulu events are looked for between any two others.
-        if state.can_batch(address.sandbox) && !state.scheduler.has_zulu() {
-            let until = if state.time_moves_freely() { until } else { state.scheduler.now() };
-            let (budget, batch) = (state.slots[address.sandbox].budget as usize, &mut state.batch);
-            batch.objects.clear();
-            batch.keys.clear();
-            (batch.rounds, batch.period) =
-                state.scheduler.plan(address.sandbox, budget, until, &mut batch.objects, &mut batch.keys);
-            if batch.rounds > 1 && !self.sandbox(address.sandbox).fast_path().is_some_and(|fast| fast.may_repeat()) {
-                batch.rounds = 1;
-            }
-            if batch.total() > 1 {
-                drop(guard);
-                return self.run_batch(address.sandbox, true).map(drop);
-            }
+        if !state.scheduler.may_continue_in(sandbox) || !state.takes_groups(sandbox) || state.scheduler.has_zulu() {
+            return None;
         }
-        drop(guard);
-        self.execute_at(entry_point, address)
-    }
-
-    /// Executes `first`, the first of a task's `steps`, and the triggers after it that can go in the
-    /// same call. Returns how many steps that was.
-    pub(super) fn run_triggers(&self, first: ObjectId, steps: &[Step]) -> Result<usize> {
-        let mut guard = self.st();
-        let state = &mut *guard;
-        if let Some(Address { sandbox, .. }) =
-            state.tree.entry_point(first)?.filter(|address| state.can_batch(address.sandbox))
-        {
-            let (budget, batch) = (state.slots[sandbox].budget as usize, &mut state.batch);
-            batch.objects.clear();
-            batch.keys.clear();
-            for step in steps.iter().take(budget) {
-                let Step::Trigger(object) = *step else { break };
-                let Ok(Some(address)) = state.tree.entry_point(object) else { break };
-                if address.sandbox != sandbox {
-                    break;
-                }
-                batch.objects.push(object);
-                batch.keys.push(address.key);
-            }
-            (batch.rounds, batch.period) = (1, 0);
-            if batch.total() > 1 {
-                drop(guard);
-                return self.run_batch(sandbox, false).map(|count| count as usize);
-            }
+        let until = if state.time_moves_freely() { until } else { state.scheduler.now() };
+        let budget = state.slots[sandbox].budget;
+        let mut keys = state.groups.take_keys();
+        let (rounds, period) = state.scheduler.plan(sandbox, budget.min(MAX_EVENTS), until, |key| keys.push(key));
+        let length = keys.count();
+        let rounds = rounds.min(budget / length.max(1));
+        if length * rounds < 2 {
+            state.groups.keep(keys);
+            return None;
         }
-        drop(guard);
-        tolerate(self.run_entry_point(first)).map(|()| 1)
-    }
-
-    /// Runs the batch that has been planned, and returns how many executions are done with.
-    fn run_batch(&self, sandbox: SandboxId, scheduled: bool) -> Result<u32> {
-        let mut state = self.st();
-        let (time, budget) = (state.now(), state.slots[sandbox].budget);
-        let batch = &mut state.batch;
-        let (keys, first, rounds, total) =
-            (std::mem::take(&mut batch.keys), batch.objects[0], batch.rounds, batch.total());
-        let period = Duration::from_nanos(batch.period);
-        (batch.active, batch.scheduled, batch.position, batch.round_start) = (true, scheduled, 0, 0);
-        (batch.pinned, batch.overturned) = (false, false);
+        let inbox = self.inbox(state, sandbox, keys.size())?.start;
+        state.batch = Batch { length, rounds, period, position: 0, round_start: 0 };
         state.scheduler.disturbance = Disturbance::None;
+        Some(Planned { sandbox, first, keys, inbox, scheduled: true })
+    }
+
+    fn run_batch(&self, planned: Planned) -> Result<()> {
+        let sandbox = planned.sandbox;
+        let state = self.st();
+        let time = state.now();
+        let budget = state.slots[sandbox].budget;
+        let Batch { rounds, period, .. } = state.batch;
+        let total = state.batch.total();
         drop(state);
         let held_back = total * 2 > budget;
         let started = (held_back || total >= UNTIMED).then(|| self.environment.elapsed());
-        let result = self.call(sandbox, first, Doing::Execute, |backend, port| {
-            let fast = backend.fast_path().ok_or_else(|| Fault::breach("it has no fast path"))?;
-            let done = fast.run(port, &keys, rounds, time, period)?;
-            let mut state = self.st();
-            let expected = if state.batch_holds() { total } else { state.batch.position + 1 };
-            if done != expected {
-                return Err(Fault::breach(format!(
-                    "it executed {done} entry points of a batch, and {expected} were due"
-                )));
-            }
-            state.catch_up(done - 1);
-            state.batch.active = false;
-            Ok(done)
+        let result = self.call_group(planned, Doing::Execute, |direct, port, group| {
+            // A fault is reported at the time that the sandbox had got to.
+            let done = direct.run(port, group, rounds, time, Duration::from_nanos(period));
+            self.end_batch(done.inspect_err(|_| self.catch_up())?)
         });
         let took = started.map(|started| self.environment.elapsed() - started);
         let mut state = self.st();
-        (state.batch.active, state.batch.keys) = (false, keys);
         let done = state.batch.position + 1;
-        state.slots[sandbox].budget = match took {
+        let next_budget = match took {
             _ if done < total => 2 * done,
             Some(took) if took > SLOW => total / 2,
             Some(took) if took < QUICK && held_back => 2 * budget,
             _ => budget,
+        };
+        state.slots[sandbox].budget = next_budget.clamp(FIRST_BUDGET, MAX_BUDGET);
+        tolerate(result)
+    }
+
+    fn end_batch(&self, done: u32) -> Result<()> {
+        let mut state = self.st();
+        let least = state.batch.position + 1;
+        let stopped = state.groups.batch().is_some_and(|batch| batch.stopped);
+        let most = if stopped { least } else { state.batch.total() };
+        if !(least..=most).contains(&done) {
+            return Err(Fault::breach(format!("it claimed {done} executions of a batch, where {most} were due")));
         }
-        .clamp(FIRST_BUDGET, MAX_BUDGET);
-        tolerate(result.map(drop)).map(|()| done)
+        state.move_batch_to(done - 1);
+        Ok(())
+    }
+
+    /// Brings the scheduler to the execution that the sandbox of a batch is at.
+    ///
+    /// The caller may be another sandbox, so a position that cannot be is no fault here. It is passed over.
+    #[inline]
+    pub(super) fn catch_up(&self) {
+        let mut state = self.st();
+        if let Some(batch) = state.groups.batch().filter(|batch| !batch.stopped)
+            && let Ok(position) = self.memory(batch.sandbox).and_then(|memory| read_u32(memory, batch.position))
+            && position < state.batch.total()
+        {
+            state.move_batch_to(position);
+        }
     }
 }
 
 impl Port<'_> {
-    /// Serves the whole import `batch.at`.
-    #[inline]
+    /// Serves the whole import `batch.at`. It belongs to `fast-path.run`, which the simulator never calls: that shows
+    /// it no progress, so `call_time` could not hold for each entry point.
     pub fn batch_at(self, position: u32) -> Result<bool> {
-        let mut state = self.st();
-        let batch = &state.batch;
-        let in_batch = batch.active && state.frame().depth == 1 && state.frame().doing == Doing::Execute;
-        if in_batch && (batch.position..batch.total()).contains(&position) {
-            if position == batch.position {
-                return Ok(true);
-            }
-            if state.batch_holds() {
-                state.catch_up(position);
-                state.batch.pinned = false;
-                return Ok(true);
-            }
-            if position == batch.position + 1 {
-                return Ok(false);
-            }
-        }
         Err(Fault::breach(format!("it claimed position {position} of a batch, which it cannot be at")))
     }
 }

@@ -6,7 +6,7 @@
 use smpw_types::{ExceptionKind, ObjectId, SimulatorState};
 
 use super::{Port, Simulator};
-use crate::backend::{Sandbox, Slice};
+use crate::backend::Sandbox;
 use crate::state::{Doing, Frame, Notice, SandboxId, State, Status};
 use crate::{Error, Fault, FaultKind, Result};
 
@@ -83,16 +83,19 @@ impl Simulator {
             let slot = &self.st().slots[sandbox];
             (!slot.is_up_to_date(), slot.hosted.is_some())
         };
-        if hosted {
-            self.before_hosted_call(sandbox, object, doing)?;
-        }
-        if pending {
-            self.flush_writes(sandbox)?;
-            if !matches!(doing, Doing::Passive(_)) {
-                self.flush_notices(sandbox)?;
-            }
+        if pending || hosted {
+            self.prepare_call(sandbox, object, doing)?;
         }
         self.enter(sandbox, object, doing, call)
+    }
+
+    #[inline(never)]
+    fn prepare_call(&self, sandbox: SandboxId, object: ObjectId, doing: Doing) -> Result<()> {
+        if self.st().slots[sandbox].hosted.is_some() {
+            self.before_hosted_call(sandbox, object, doing)?;
+        }
+        self.flush_writes(sandbox)?;
+        if matches!(doing, Doing::Passive(_)) { Ok(()) } else { self.flush_notices(sandbox) }
     }
 
     /// Calls a sandbox as it is.
@@ -139,30 +142,19 @@ impl Simulator {
     }
 
     pub(crate) fn flush_writes(&self, sandbox: SandboxId) -> Result<()> {
-        self.with_writes(sandbox, |slices, values| {
-            if slices.is_empty() {
-                return Ok(());
-            }
-            if self.st().slots[sandbox].hosted.is_some() {
-                self.show_present(sandbox)?;
-            }
-            let doing = Doing::Passive("writing fields");
-            self.enter(sandbox, ObjectId::SIMULATOR, doing, |backend, port| backend.write_fields(port, slices, values))
-        })
-    }
-
-    /// Hands the queued writes to `deliver`, and keeps their buffers for the next ones.
-    #[inline]
-    pub(super) fn with_writes(
-        &self,
-        sandbox: SandboxId,
-        deliver: impl FnOnce(&[Slice], &[u8]) -> Result<()>,
-    ) -> Result<()> {
+        if !self.st().slots[sandbox].has_writes() {
+            return Ok(());
+        }
         self.check_room(self.sandbox(sandbox))?;
         let writes = self.st().slots[sandbox].take_writes();
-        let result = deliver(&writes.slices, &writes.values);
+        if self.st().slots[sandbox].hosted.is_some() {
+            self.show_present(sandbox)?;
+        }
+        self.enter(sandbox, ObjectId::SIMULATOR, Doing::Passive("writing fields"), |backend, port| {
+            backend.write_fields(port, &writes.slices, &writes.values)
+        })?;
         self.st().slots[sandbox].recycle(writes);
-        result
+        Ok(())
     }
 
     fn flush_notices(&self, sandbox: SandboxId) -> Result<()> {
@@ -173,6 +165,7 @@ impl Simulator {
         self.enter(sandbox, ObjectId::SIMULATOR, Doing::Passive("taking note of its links"), |backend, port| {
             notices.values().try_for_each(|notice| match (notice, backend.fast_path()) {
                 (Notice::Reference(reference), _) => backend.reference_changed(port, *reference),
+                (Notice::ForgetLocations, _) => backend.direct_path().map_or(Ok(()), |it| it.forget_locations(port)),
                 (Notice::Enable { muted }, Some(fast)) => fast.enable(port, *muted),
                 (Notice::Field { output, links, via_host }, Some(fast)) => {
                     fast.route_field(port, *output, links, *via_host)

@@ -146,6 +146,8 @@ impl State {
                 self.scheduler.remove_events_of(feature);
                 self.end_subscriptions(&[feature]);
             }
+            Body::Operation(operation) => self.forget_locations(operation.address.sandbox),
+            Body::Property(property) => self.forget_locations(property.address.sandbox),
             Body::Holder(holder) => {
                 holder.members.clone().into_iter().for_each(|member| self.withdraw_grant(feature, member))
             }
@@ -153,7 +155,7 @@ impl State {
         }
         self.tree.remove(feature);
         self.tree.next_generation();
-        self.batch.overturn();
+        self.groups.overturn();
     }
 }
 
@@ -266,7 +268,7 @@ impl Simulator {
                 return Err(ExceptionKind::CannotDelete.with(message).sent_by(component).into());
             }
         }
-        state.batch.overturn();
+        state.groups.overturn();
         drop(state);
         for component in all {
             self.disconnect_quietly(component)?;

@@ -128,15 +128,18 @@ impl Port<'_> {
         state.check_argument(source, entry.argument, argument.as_ref())?;
         let (sinks, argument) = (entry.sinks.clone(), argument.map(AnySimple::canonical));
         drop(state);
-        for &sink in sinks.iter() {
-            if self
-                .st()
-                .tree
-                .source(source)
-                .is_ok_and(|now| Arc::ptr_eq(&now.sinks, &sinks) || now.sinks.contains(&sink))
-            {
-                tolerate(self.notify_sink(sink, source, argument.as_ref()))?;
+        let mut rest = &sinks[..];
+        while let Some(&first) = rest.first() {
+            let state = self.st();
+            let Ok(now) = state.tree.source(source) else { break };
+            let unchanged = Arc::ptr_eq(&now.sinks, &sinks);
+            let wanted = unchanged || now.sinks.contains(&first);
+            drop(state);
+            let done = if unchanged { self.notify_together(rest, source, argument.as_ref())? } else { 0 };
+            if done == 0 && wanted {
+                tolerate(self.notify_sink(first, source, argument.as_ref()))?;
             }
+            rest = &rest[done.max(1)..];
         }
         Ok(())
     }

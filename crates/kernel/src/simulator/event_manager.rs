@@ -61,6 +61,11 @@ impl EventManager {
         self.emitting & 1 << event.0 != 0
     }
 
+    /// Whether an event's subscribers have not changed since this list was taken of them.
+    fn still_has(&self, event: GlobalEvent, subscribers: &Arc<Vec<ObjectId>>) -> bool {
+        self.events.get(event.0 as usize - 1).is_some_and(|(_, now)| Arc::ptr_eq(now, subscribers))
+    }
+
     /// Says whether the pair is new.
     pub fn subscribe(&mut self, event: GlobalEvent, entry_point: ObjectId) -> Result<bool, Exception> {
         let index = self.index(event)?;
@@ -70,7 +75,7 @@ impl EventManager {
     }
 
     /// Says whether the pair was there.
-    pub fn unsubscribe(&mut self, event: GlobalEvent, entry_point: ObjectId) -> Result<bool, Exception> {
+    fn unsubscribe(&mut self, event: GlobalEvent, entry_point: ObjectId) -> Result<bool, Exception> {
         let index = self.index(event)?;
         let known = self.pairs.remove(&(entry_point, event));
         if known {
@@ -98,6 +103,12 @@ impl EventManager {
 }
 
 impl State {
+    /// Says whether there was such a subscription.
+    pub(super) fn end_subscription(&mut self, event: GlobalEvent, entry_point: ObjectId) -> Result<bool, Exception> {
+        self.groups.thin();
+        self.events.unsubscribe(event, entry_point)
+    }
+
     /// Checks that an event may be emitted by others than the simulator (5.3.4h).
     pub(crate) fn check_emission(&self, event: GlobalEvent) -> Result<(), Exception> {
         let index = self.events.index(event)?;
@@ -164,7 +175,7 @@ impl Simulator {
     pub fn unsubscribe(&self, event: GlobalEvent, entry_point: ObjectId) -> Result<()> {
         let mut state = self.st();
         state.reach(entry_point)?;
-        if !state.events.unsubscribe(event, entry_point)? {
+        if !state.end_subscription(event, entry_point)? {
             return Err(state
                 .subscription_error(ExceptionKind::EntryPointNotSubscribed, event, entry_point, "not subscribed")
                 .into());
@@ -205,14 +216,27 @@ impl Simulator {
         }
         state.begin_span("emission", |state| state.events.events[index].0.clone());
         drop(state);
-        let result = subscribers.iter().try_for_each(|&subscriber| {
-            let state = self.st();
-            let wanted = state.events.pairs.contains(&(subscriber, event))
-                && aborting == (state.phase() == SimulatorState::Aborting);
-            drop(state);
-            if wanted { tolerate(self.run_entry_point(subscriber)) } else { Ok(()) }
-        });
+        let result = self.run_subscribers(event, &subscribers, aborting);
         self.st().calls.end_span();
         result
+    }
+
+    fn run_subscribers(&self, event: GlobalEvent, subscribers: &Arc<Vec<ObjectId>>, aborting: bool) -> Result<()> {
+        let mut rest = &subscribers[..];
+        while let Some(&first) = rest.first() {
+            let state = self.st();
+            if aborting != (state.phase() == SimulatorState::Aborting) {
+                break;
+            }
+            let unchanged = state.events.still_has(event, subscribers);
+            let wanted = unchanged || state.events.pairs.contains(&(first, event));
+            drop(state);
+            let done = if unchanged { self.execute_together(rest.iter().copied())? } else { 0 };
+            if done == 0 && wanted {
+                tolerate(self.run_entry_point(first))?;
+            }
+            rest = &rest[done.max(1)..];
+        }
+        Ok(())
     }
 }

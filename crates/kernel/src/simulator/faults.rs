@@ -49,10 +49,8 @@ impl State {
         fault.time = self.now();
         fault.package = Some(self.packages[frame.package].info.name.clone());
         let mut features = fault.feature.map_or_else(|| vec![frame.object], |feature| vec![feature]);
-        if fault.feature.is_none() && !matches!(frame.doing, Doing::Passive(_)) {
-            if frame.depth == 1 {
-                self.batch.widen(fault, &mut features);
-            }
+        let tells_feature = self.slots[frame.sandbox].shared.is_some();
+        if fault.feature.is_none() && !tells_feature && !matches!(frame.doing, Doing::Passive(_)) {
             self.add_local_sinks(frame.sandbox, &mut features);
         }
         let mut models: Vec<ObjectId> = Vec::new();
@@ -128,9 +126,13 @@ impl Simulator {
     }
 
     fn blame(&self, frame: Frame, mut fault: Fault) -> Error {
+        self.catch_up();
         let mut state = self.st();
         let first = !state.faults.is_stopping() && state.slots[frame.sandbox].is_alive();
         if first {
+            if fault.feature.is_none() && !matches!(frame.doing, Doing::Passive(_)) {
+                fault.feature = self.running_in(&state, frame);
+            }
             state.locate(frame, &mut fault);
             state.faults.record(&fault);
             let connected = !matches!(state.phase(), SimulatorState::Building | SimulatorState::Connecting);

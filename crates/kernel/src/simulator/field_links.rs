@@ -119,7 +119,7 @@ impl Simulator {
         let mut state = self.st();
         let target = state.tree.field(input)?.place;
         state.trace_transfer(output, input);
-        let urgent = state.queue(target, &data);
+        let urgent = self.put(&mut state, target, &data);
         drop(state);
         if urgent { self.flush_writes(target.sandbox) } else { Ok(()) }
     }
@@ -162,7 +162,7 @@ impl Port<'_> {
                 continue;
             }
             state.trace_transfer(link.output, link.input);
-            if state.queue(link.target, &value[link.offset as usize..][..link.target.slice.size as usize]) {
+            if self.put(&mut state, link.target, &value[link.offset as usize..][..link.target.slice.size as usize]) {
                 drop(state);
                 tolerate(self.flush_writes(link.target.sandbox))?;
                 state = self.st();

@@ -100,10 +100,24 @@ impl Simulator {
         })
     }
 
+    /// Replaces `data` with the value of a place, and says whether that could be done without a call. What is not
+    /// sound in memory is left to the package, which may yet make a value of it.
+    #[inline]
+    pub(super) fn read_in_place(&self, state: &State, place: Place, ty: TypeId, data: &mut Vec<u8>) -> bool {
+        if place.root_address.is_none() {
+            return false;
+        }
+        data.resize(place.slice.size as usize, 0);
+        self.peek(state, place, data) && state.types.sanitise([ty], data).is_ok()
+    }
+
     /// The packed value of a field as others see it.
     pub(super) fn read_field(&self, field: ObjectId) -> Result<Vec<u8>> {
         let (place, ty) = self.st().tree.field(field).map(|field| (field.place, field.ty))?;
-        let mut data = self.read_raw(place.sandbox, field, &[place.slice], &[ty])?;
+        let mut data = Vec::new();
+        if !self.read_in_place(&self.st(), place, ty, &mut data) {
+            data = self.read_raw(place.sandbox, field, &[place.slice], &[ty])?;
+        }
         self.st().forcing.overlay(place, &mut data);
         Ok(data)
     }
@@ -123,7 +137,7 @@ impl Simulator {
         if !is_state || state.types[ty].has_transient {
             state.tree.field_mut(place.root)?.was_set = true;
         }
-        let urgent = state.queue(place, data);
+        let urgent = self.put(&mut state, place, data);
         drop(state);
         if urgent {
             self.flush_writes(place.sandbox)?;
@@ -194,7 +208,7 @@ impl Simulator {
         let (state, mut data) = (self.st(), Vec::new());
         state.types.pack(ty, &value.into(), &mut data).map_err(|cause| state.invalid_value(object, cause))?;
         drop(state);
-        if is_field { self.write(object, &mut data) } else { self.set_property_packed(object, &mut data) }
+        if is_field { self.write(object, &mut data) } else { self.set_property_packed(object, &data) }
     }
 
     /// The type of a field, a failure or a property.

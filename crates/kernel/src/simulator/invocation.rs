@@ -7,27 +7,16 @@ use smpw_types::{
 };
 
 use super::{Doing, Simulator};
+use crate::backend::direct::CallKind;
 use crate::state::State;
-use crate::tree::{Address, Body, Operation, Property};
-use crate::{Fault, Result, Value};
+use crate::tree::{Address, Body, Operation};
+use crate::{Result, Value};
 
 impl State {
     #[inline]
     fn operation(&self, operation: ObjectId) -> Result<&Operation, Exception> {
         self.callable(operation)?;
         self.tree.operation(operation)
-    }
-
-    fn property(&self, property: ObjectId, denied: Option<AccessKind>) -> Result<&Property, Exception> {
-        self.callable(property)?;
-        let entry = self.tree.property(property)?;
-        if Some(entry.access) == denied {
-            let only = if entry.access == AccessKind::ReadOnly { "read" } else { "written" };
-            return Err(ExceptionKind::InvalidAccess
-                .with(format!("{} can only be {only}", self.tree.path(property)))
-                .sent_by(property));
-        }
-        Ok(entry)
     }
 
     #[inline]
@@ -82,13 +71,6 @@ impl State {
     }
 }
 
-impl Operation {
-    #[inline]
-    pub(crate) fn types(&self, wanted: fn(Direction) -> bool) -> impl Iterator<Item = TypeId> {
-        self.parameters.iter().filter(move |parameter| wanted(parameter.direction)).map(|parameter| parameter.ty)
-    }
-}
-
 impl Simulator {
     /// `IEntryPoint::Execute` (5.2.7.1b).
     pub fn execute(&self, entry_point: ObjectId) -> Result<()> {
@@ -109,29 +91,9 @@ impl Simulator {
         address.map_or(Ok(()), |address| self.execute_at(entry_point, address))
     }
 
-    /// Executes an entry point. Small inputs that wait for its sandbox travel with the call.
     #[inline]
     pub(super) fn execute_at(&self, entry_point: ObjectId, Address { sandbox, key }: Address) -> Result<()> {
-        let state = self.st();
-        let slot = &state.slots[sandbox];
-        let (idle, pending) = (slot.is_up_to_date(), slot.writes());
-        let carried = !idle
-            && slot.fast
-            && !slot.has_notices()
-            && pending.slices.len() <= 3
-            && pending.slices.iter().all(|slice| slice.size <= 8);
-        // A call that is refused for its depth must not lose the inputs.
-        let carried = carried && state.frame().depth == 0;
-        drop(state);
-        if !carried {
-            return self.call(sandbox, entry_point, Doing::Execute, |backend, port| backend.execute(port, key));
-        }
-        self.with_writes(sandbox, |slices, values| {
-            self.enter(sandbox, entry_point, Doing::Execute, |backend, port| match backend.fast_path() {
-                Some(fast) => fast.step(port, key, slices, values),
-                None => backend.write_fields(port, slices, values).and_then(|()| backend.execute(port, key)),
-            })
-        })
+        self.call(sandbox, entry_point, Doing::Execute, |backend, port| backend.execute(port, key))
     }
 
     /// The parameters of an operation, its return value among them.
@@ -153,10 +115,12 @@ impl Simulator {
     pub fn invoke(&self, component: ObjectId, request: &mut Request) -> Result<()> {
         let mut state = self.st();
         let operation = state.requested(component, request.operation_name())?;
-        let (signature, mut data) = (state.signature(operation)?, state.calls.take_buffer());
+        let callee = state.callee(operation, CallKind::Invoke)?;
+        let signature = state.signature(operation)?;
+        let mut data = state.calls.take_buffer();
         drop(state);
         signature.pack_arguments(request, &mut data).map_err(|exception| exception.sent_by(component))?;
-        self.call_operation(operation, &mut data)?;
+        self.call_with_buffer(callee, &mut data)?;
         signature.unpack_results(&data, request)?;
         self.st().calls.keep_buffer(data);
         Ok(())
@@ -166,10 +130,11 @@ impl Simulator {
     /// in-out and return parameters, in the order they were published in.
     pub fn call_with(&self, operation: ObjectId, arguments: &[Value]) -> Result<Vec<Value>> {
         let mut data = self.st().pack_arguments(operation, arguments)?;
-        let results: Vec<TypeId> = self.st().operation(operation)?.types(Direction::is_result).collect();
-        self.call_operation(operation, &mut data)?;
+        let callee = self.st().callee(operation, CallKind::Invoke)?;
+        self.call_with_buffer(callee, &mut data)?;
         let (state, mut rest) = (self.st(), &*data);
-        Ok(results.into_iter().map_while(|ty| state.types.unpack(ty, &mut rest)).collect())
+        let results = &state.types.convention(callee.convention).results.types;
+        Ok(results.iter().map_while(|ty| state.types.unpack(*ty, &mut rest)).collect())
     }
 
     /// Finds an operation, and checks that it takes parameters of these or equivalent types (5.2.8.1d).
@@ -222,75 +187,31 @@ impl Simulator {
     /// Calls an operation with packed arguments, as `wit/types.wit` defines them, and leaves its results in their place.
     #[doc(hidden)]
     pub fn invoke_packed(&self, operation: ObjectId, data: &mut Vec<u8>) -> Result<()> {
-        let state = self.st();
-        state.types.sanitise(state.operation(operation)?.types(Direction::is_argument), data).map_err(|cause| {
-            ExceptionKind::InvalidParameterValue
-                .with(format!("the arguments of {}: {cause}", state.tree.path(operation)))
-                .sent_by(operation)
-        })?;
-        drop(state);
-        self.call_operation(operation, data)
-    }
-
-    #[inline]
-    pub(super) fn call_operation(&self, operation: ObjectId, data: &mut Vec<u8>) -> Result<()> {
-        let (address, result_size) =
-            self.st().tree.operation(operation).map(|entry| (entry.address, entry.result_size))?;
-        self.call(address.sandbox, operation, Doing::Invoke, |backend, port| {
-            backend.invoke(port, address.key, data, result_size)?;
-            let state = self.st();
-            let types = state.tree.operation(operation).ok().map(|entry| entry.types(Direction::is_result));
-            match types {
-                Some(types) => state
-                    .types
-                    .sanitise(types, data)
-                    .map_err(|cause| Fault::breach(format!("it gave bad results: {cause}"))),
-                None if data.is_empty() && result_size == Some(0) => Ok(()),
-                None => Err(ExceptionKind::ObjectDeleted
-                    .with("the operation was deleted before it could give its results")
-                    .into()),
-            }
-        })
+        let callee = self.st().callee(operation, CallKind::Invoke)?;
+        self.check_and_call(callee, data)
     }
 
     /// A property's type and access.
     pub fn describe_property(&self, property: ObjectId) -> Result<(TypeId, AccessKind)> {
-        Ok(self.st().property(property, None).map(|entry| (entry.ty, entry.access))?)
+        let state = self.st();
+        state.callable(property)?;
+        let entry = state.tree.property(property)?;
+        Ok((entry.ty, entry.access))
     }
 
     /// Calls a property's getter, for a packed value.
     #[doc(hidden)]
     pub fn get_property_packed(&self, property: ObjectId) -> Result<Vec<u8>> {
-        let (address, ty) =
-            self.st().property(property, Some(AccessKind::WriteOnly)).map(|entry| (entry.address, entry.ty))?;
-        self.call(address.sandbox, property, Doing::Invoke, |backend, port| {
-            let mut data = backend.get_property(port, address.key)?;
-            self.st()
-                .types
-                .sanitise([ty], &mut data)
-                .map_err(|cause| Fault::breach(format!("it gave a bad value: {cause}")))?;
-            Ok(data)
-        })
+        let callee = self.st().callee(property, CallKind::Get)?;
+        let mut data = Vec::new();
+        self.call_with_buffer(callee, &mut data)?;
+        Ok(data)
     }
 
     /// Calls a property's setter with a packed value.
     #[doc(hidden)]
-    pub fn set_property_packed(&self, property: ObjectId, data: &mut [u8]) -> Result<()> {
-        let state = self.st();
-        let ty = state.property(property, Some(AccessKind::ReadOnly))?.ty;
-        state.types.sanitise([ty], data).map_err(|cause| {
-            ExceptionKind::InvalidParameterValue
-                .with(format!("{}: {cause}", state.tree.path(property)))
-                .sent_by(property)
-        })?;
-        drop(state);
-        self.write_property(property, data)
-    }
-
-    pub(super) fn write_property(&self, property: ObjectId, data: &[u8]) -> Result<()> {
-        let address = self.st().tree.property(property)?.address;
-        self.call(address.sandbox, property, Doing::Invoke, |backend, port| {
-            backend.set_property(port, address.key, data)
-        })
+    pub fn set_property_packed(&self, property: ObjectId, data: &[u8]) -> Result<()> {
+        let callee = self.st().callee(property, CallKind::Set)?;
+        self.check_and_call(callee, &mut data.to_vec())
     }
 }

@@ -6,7 +6,7 @@ use smpw_types::{DocumentKind, ExceptionKind, Factory, ObjectId, SimulatorState,
 
 use super::faults::tolerate;
 use super::{Doing, Frame, Port, Simulator};
-use crate::backend::{Package, PackageInfo};
+use crate::backend::{Package, PackageInfo, Sandbox};
 use crate::state::{FactoryId, Notice, PackageId, Quota, SandboxId, State};
 use crate::{Error, Fault, FaultKind, Policy, Result};
 
@@ -181,7 +181,13 @@ impl Simulator {
         let slot = &mut state.slots[sandbox];
         slot.fast = batching && backend.fast_path().is_some() && !hosted;
         slot.hosted = hosted.then(Box::default);
+        let direct = backend.direct_path().filter(|_| slot.fast);
         drop(state);
+        if let Some(direct) = direct {
+            let share = |_: &dyn Sandbox, port: Port<'_>| self.check_shared(sandbox, direct.share(port)?);
+            let shared = self.enter(sandbox, ObjectId::SIMULATOR, Doing::Passive("start-up"), share)?;
+            self.st().slots[sandbox].shared = Some(shared);
+        }
         if hosted {
             self.prepare_hosting()?;
         }

@@ -3,6 +3,7 @@
 use smpw_types::{Exception, ExceptionKind, LogKind, ObjectId};
 
 use super::{Doing, Simulator};
+use crate::state::SandboxId;
 use crate::{Error, Fault, FaultKind, Result};
 
 const MAX_FRAMES: usize = 128;
@@ -41,40 +42,52 @@ impl<'a> Port<'a> {
     /// Serves one import. An exception goes to the guest; on a fault, the engine must trap it.
     #[inline]
     pub fn import<T>(self, serve: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.st().batch.pinned = true;
-        self.quiet_import(serve).map_err(|error| self.pin(error))
+        self.quiet_import(|| self.in_step(serve))
     }
 
-    /// Serves an import that a batch may make without saying where it is.
+    /// Does work that may see the scheduler, or change what a group under way was made on.
+    #[inline]
+    pub fn in_step<T>(self, work: impl FnOnce() -> T) -> T {
+        let in_group = !self.st().groups.is_idle();
+        if in_group {
+            self.catch_up();
+        }
+        let result = work();
+        if in_group {
+            self.review_groups();
+        }
+        result
+    }
+
+    /// Serves an import that by itself neither sees the scheduler nor changes any link or object.
     #[inline]
     pub(super) fn quiet_import<T>(self, serve: impl FnOnce() -> Result<T>) -> Result<T> {
-        let frame = *self.st().frame();
-        if let Doing::Passive(work) = frame.doing {
+        let state = self.st();
+        let sandbox = state.frame().sandbox;
+        if let Doing::Passive(work) = state.frame().doing {
             return Err(Fault::breach(format!("it called an import while {work}")));
         }
+        drop(state);
         let result = serve();
         let state = self.st();
-        let slot = &state.slots[frame.sandbox];
+        let slot = &state.slots[sandbox];
         if slot.is_alive() && slot.is_up_to_date() && !state.faults.is_stopping() {
             return result;
         }
         drop(state);
-        let flushed = self.flush(frame.sandbox);
-        let state = self.st();
-        state.faults.check()?;
-        if !state.slots[frame.sandbox].is_alive() {
-            return Err(Fault::new(FaultKind::Trap, "a call that came back into its sandbox had a fault").into());
-        }
-        flushed.and(result)
+        self.prepare_return(sandbox).and(result)
     }
 
-    /// Places a fault in the feature that is calling, unless it has a place.
-    #[cold]
-    fn pin(self, mut error: Error) -> Error {
-        if let Error::Fault(fault) = &mut error {
-            fault.feature.get_or_insert(self.st().frame().object);
+    /// Brings a sandbox up to date before an import returns to it, or says why it cannot go on.
+    #[inline(never)]
+    fn prepare_return(self, sandbox: SandboxId) -> Result<()> {
+        let flushed = self.flush(sandbox);
+        let state = self.st();
+        state.faults.check()?;
+        if !state.slots[sandbox].is_alive() {
+            return Err(Fault::new(FaultKind::Trap, "a call that came back into its sandbox had a fault").into());
         }
-        error
+        flushed
     }
 
     /// A fault in a feature that the caller names, if that is one of its own.

@@ -1,4 +1,4 @@
-//! Reads the same simple fields again and again, with one call for each sandbox.
+//! Reads the same simple fields again and again: from memory where it can, and else with one call for each sandbox.
 
 use std::collections::BTreeMap;
 
@@ -7,8 +7,8 @@ use smpw_types::{AnySimple, ExceptionKind, ObjectId, TypeId};
 use super::Simulator;
 use crate::Result;
 use crate::backend::Slice;
-use crate::state::SandboxId;
-use crate::tree::Place;
+use crate::state::{SandboxId, State};
+use crate::tree::{Field, Place};
 
 /// A list of simple fields that is cheap to sample.
 #[derive(Debug)]
@@ -16,38 +16,93 @@ pub struct Probe {
     fields: Vec<ObjectId>,
     groups: Vec<(SandboxId, Group)>,
     generation: Option<u64>,
+    /// The bytes of one value.
+    buffer: Vec<u8>,
     values: Vec<Option<AnySimple>>,
 }
 
 #[derive(Debug, Default)]
 struct Group {
+    /// The columns that lie in memory.
+    in_place: Vec<Column>,
+    /// The other columns, and what to ask the sandbox for them.
+    called: Vec<Column>,
     slices: Vec<Slice>,
     types: Vec<TypeId>,
-    columns: Vec<(usize, Place)>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Column {
+    index: usize,
+    field: ObjectId,
+    place: Place,
+    ty: TypeId,
+}
+
+impl Column {
+    /// What others see of a field that holds these bytes.
+    #[inline]
+    fn value(&self, state: &State, data: &mut [u8]) -> Option<AnySimple> {
+        state.forcing.overlay(self.place, data);
+        state.types.definition(self.ty).unpack(&mut &*data)
+    }
+}
+
+impl Group {
+    fn add(&mut self, column: Column) {
+        if column.place.root_address.is_some() {
+            return self.in_place.push(column);
+        }
+        self.called.push(column);
+        self.slices.push(column.place.slice);
+        self.types.push(column.ty);
+    }
+
+    fn sample(
+        &self,
+        simulator: &Simulator,
+        sandbox: SandboxId,
+        buffer: &mut Vec<u8>,
+        values: &mut [Option<AnySimple>],
+    ) -> Result<()> {
+        if self.called.is_empty() {
+            simulator.flush_writes(sandbox)?;
+        } else {
+            let mut data = simulator.read_raw(sandbox, ObjectId::SIMULATOR, &self.slices, &self.types)?;
+            let state = simulator.st();
+            let mut rest = &mut data[..];
+            for column in &self.called {
+                let part = rest.split_off_mut(..column.place.slice.size as usize).unwrap_or_default();
+                values[column.index] = column.value(&state, part);
+            }
+        }
+        for column in &self.in_place {
+            if !simulator.read_in_place(&simulator.st(), column.place, column.ty, buffer) {
+                *buffer = simulator.read_raw(sandbox, column.field, &[column.place.slice], &[column.ty])?;
+            }
+            values[column.index] = column.value(&simulator.st(), buffer);
+        }
+        Ok(())
+    }
 }
 
 impl Probe {
     /// A probe of simple fields and failures of one simulator. [`Simulator::leaves`] finds them in others.
     pub fn new(fields: Vec<ObjectId>) -> Self {
-        Self { values: vec![None; fields.len()], fields, groups: Vec::new(), generation: None }
+        Self { values: vec![None; fields.len()], fields, groups: Vec::new(), generation: None, buffer: Vec::new() }
     }
 
     /// The present values, in order. A field that has been deleted, or is in quarantine, has none.
     pub fn sample(&mut self, simulator: &Simulator) -> Result<&[Option<AnySimple>]> {
         self.locate(simulator);
         for (sandbox, group) in &self.groups {
-            let mut data = match simulator.read_raw(*sandbox, ObjectId::SIMULATOR, &group.slices, &group.types) {
+            match group.sample(simulator, *sandbox, &mut self.buffer, &mut self.values) {
                 Err(error) if error.is(ExceptionKind::ModelQuarantined) => {
-                    group.columns.iter().for_each(|(column, _)| self.values[*column] = None);
-                    continue;
+                    for column in group.in_place.iter().chain(&group.called) {
+                        self.values[column.index] = None;
+                    }
                 }
                 other => other?,
-            };
-            let (state, mut rest) = (simulator.st(), &mut data[..]);
-            for (&(column, place), &ty) in group.columns.iter().zip(&group.types) {
-                let part = rest.split_off_mut(..place.slice.size as usize).unwrap_or_default();
-                state.forcing.overlay(place, part);
-                self.values[column] = state.types.definition(ty).unpack(&mut &*part);
             }
         }
         Ok(&self.values)
@@ -59,13 +114,10 @@ impl Probe {
             return;
         }
         let mut groups = BTreeMap::<SandboxId, Group>::new();
-        for (column, field) in self.fields.iter().enumerate() {
-            self.values[column] = None;
-            if let Ok(field) = state.tree.field(*field) {
-                let group = groups.entry(field.place.sandbox).or_default();
-                group.slices.push(field.place.slice);
-                group.types.push(field.ty);
-                group.columns.push((column, field.place));
+        for (index, &field) in self.fields.iter().enumerate() {
+            self.values[index] = None;
+            if let Ok(&Field { place, ty, .. }) = state.tree.field(field) {
+                groups.entry(place.sandbox).or_default().add(Column { index, field, place, ty });
             }
         }
         self.groups = groups.into_iter().collect();

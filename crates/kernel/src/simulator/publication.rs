@@ -1,5 +1,6 @@
 //! IPublication (5.3.9): how a component tells the simulator of its features.
 
+use std::num::NonZeroU32;
 use std::sync::Arc;
 
 use smpw_types::{
@@ -9,7 +10,7 @@ use smpw_types::{
 
 use super::{Link, Port};
 use crate::Result;
-use crate::backend::{Invokable, Key, Slice};
+use crate::backend::{Invokable, Key, OutOfBounds, Slice};
 use crate::registry::unique_names;
 use crate::state::{Quota, State};
 use crate::tree::{Address, Body, Field, Holder, Node, Operation, Place, Property, Role, Route, Sink, Source, Tree};
@@ -49,6 +50,7 @@ impl State {
         let node = Node { name: symbol, description, parent: this, owner: this, package, body };
         if let Some(twin) = self.tree.child(this, Tree::key_of(&node)) {
             let stale = self.restoring.refresh(twin);
+            self.forget_locations(address.sandbox);
             return self.republish(twin, node, stale).then_some(twin).ok_or_else(|| {
                 let message = format!("{} has a {} `{name}` already", self.tree.path(this), self.tree.kind(twin));
                 ExceptionKind::DuplicateName.with(message).sent_by(this).into()
@@ -81,6 +83,7 @@ impl State {
                 for part in [&[old], self.tree.parts(old)].concat() {
                     if let Ok(part) = self.tree.field_mut(part) {
                         part.place.slice.field = new.place.slice.field;
+                        part.place.root_address = new.place.root_address;
                     }
                 }
             }
@@ -90,23 +93,42 @@ impl State {
         true
     }
 
-    fn publish_field(&mut self, this: ObjectId, field: &Member, role: Role, key: Key) -> Result<ObjectId> {
+    fn publish_field(
+        &mut self,
+        this: ObjectId,
+        field: &Member,
+        role: Role,
+        key: Key,
+        root_address: Option<NonZeroU32>,
+    ) -> Result<ObjectId> {
         let invalid =
             |cause: &str| ExceptionKind::InvalidUuid.with(format!("field `{:.255}` {cause}", field.name)).sent_by(this);
         let entry = self.types.get(field.ty).map_err(|_| invalid("has a type that is not registered"))?;
         let size = entry.size.ok_or_else(|| invalid("cannot be a String8; give it a string type with a length"))?;
         let unit = self.intern(&field.unit)?;
         self.publish(this, &field.name, &field.description, key, |address, root| {
-            let place = Place { root, sandbox: address.sandbox, slice: Slice { field: key, offset: 0, size } };
+            let slice = Slice { field: key, offset: 0, size };
+            let place = Place { root, sandbox: address.sandbox, slice, root_address };
             Body::Field(Box::new(Field::new(place, field.ty, field.flags, unit, role)))
         })
     }
 }
 
-#[expect(missing_docs, reason = "the functions of the same names in wit/publication.wit are documented")]
+#[expect(missing_docs, reason = "the functions of the same names in wit/ are documented")]
 impl Port<'_> {
     pub fn publish_field(self, this: ObjectId, field: &Member, key: Key) -> Result<ObjectId> {
-        self.st().publish_field(this, field, Role::Published, key)
+        self.st().publish_field(this, field, Role::Published, key, None)
+    }
+
+    pub fn publish_field_at(self, this: ObjectId, field: &Member, key: Key, address: u32) -> Result<ObjectId> {
+        let mut state = self.st();
+        let sandbox = state.frame().sandbox;
+        let is_direct = state.slots[sandbox].shared.is_some();
+        let size = state.types.get(field.ty).ok().and_then(|entry| entry.size).unwrap_or(0);
+        if is_direct && !self.memory(sandbox)?.holds(address, size) {
+            return Err(OutOfBounds.into());
+        }
+        state.publish_field(this, field, Role::Published, key, NonZeroU32::new(address).filter(|_| is_direct))
     }
 
     pub fn publish_failure(
@@ -124,7 +146,7 @@ impl Port<'_> {
         }
         let (ty, flags) = (PrimitiveKind::Bool.type_id(), FieldFlags::STATE);
         let field = Member { name: name.into(), description: description.into(), ty, unit: String::new(), flags };
-        state.publish_field(this, &field, Role::Failure { on_change }, key)
+        state.publish_field(this, &field, Role::Failure { on_change }, key, None)
     }
 
     pub fn publish_operation(
@@ -147,17 +169,15 @@ impl Port<'_> {
                 .sent_by(this)
                 .into());
         }
-        let (mut result_size, mut held) = (Some(0_u32), size_of_val(&interfaces[..]));
+        let mut held = size_of_val(&interfaces[..]);
         for parameter in &parameters {
-            let size = state.types.get(parameter.ty).map_err(|exception| exception.sent_by(this))?.size;
-            if parameter.direction.is_result() {
-                result_size = result_size.zip(size).and_then(|(sum, size)| sum.checked_add(size));
-            }
+            state.types.get(parameter.ty).map_err(|exception| exception.sent_by(this))?;
             held += size_of::<Parameter>() + parameter.name.len() + parameter.description.len();
         }
         state.charge(Quota::TextBytes, held as u64)?;
+        let convention = state.types.convention_for(parameters.iter().map(|it| (it.direction, it.ty)).collect());
         state.publish(this, &name, &description, key, |address, _| {
-            Body::Operation(Box::new(Operation { address, view, interfaces, parameters, result_size, signature: None }))
+            Body::Operation(Box::new(Operation { address, view, interfaces, parameters, convention, signature: None }))
         })
     }
 
@@ -173,8 +193,10 @@ impl Port<'_> {
         let Invokable { name, description, view, interfaces } = property;
         state.types.get(ty).map_err(|exception| exception.sent_by(this))?;
         state.charge(Quota::TextBytes, size_of_val(&interfaces[..]) as u64)?;
+        let getter = state.types.convention_for(vec![(Direction::Return, ty)]);
+        let setter = state.types.convention_for(vec![(Direction::In, ty)]);
         state.publish(this, &name, &description, key, |address, _| {
-            Body::Property(Box::new(Property { address, view, interfaces, ty, access }))
+            Body::Property(Box::new(Property { address, view, interfaces, ty, access, getter, setter }))
         })
     }
 

@@ -19,6 +19,14 @@ impl State {
         }
     }
 
+    /// Takes note that an operation or a property of a sandbox may no longer be what it was.
+    pub(super) fn forget_locations(&mut self, sandbox: SandboxId) {
+        self.grants.forget_checks();
+        if self.slots[sandbox].shared.is_some() {
+            self.slots[sandbox].post(Notice::ForgetLocations);
+        }
+    }
+
     /// Whether a sandbox may do work that the host does not see. A tracer has to see all of it.
     #[inline]
     pub(super) fn routes_locally(&self, sandbox: SandboxId) -> bool {
@@ -53,6 +61,9 @@ impl State {
             return;
         };
         self.unsettle(source);
+        if removed {
+            self.groups.thin();
+        }
         if in_call && (removed || earlier == Route::Thinned) {
             self.hand_back(source);
             if let Ok(entry) = self.tree.source_mut(source) {
@@ -129,6 +140,9 @@ impl Simulator {
             let from = link.ends().0;
             let root = state.tree.field(from).map_or(from, |field| field.place.root);
             state.unsettle(root);
+        }
+        for sandbox in state.slots.ids() {
+            state.forget_locations(sandbox);
         }
         state.calls.replace_tracer(tracer)
     }

@@ -205,6 +205,17 @@ impl Simulator {
         })
     }
 
+    /// Executes `first`, the first of a task's `steps`, and the triggers after it that can go in the
+    /// same call. Returns how many steps that was.
+    fn run_triggers(&self, first: ObjectId, steps: &[Step]) -> Result<usize> {
+        let triggers =
+            steps.iter().map_while(|step| if let Step::Trigger(object) = step { Some(*object) } else { None });
+        match self.execute_together(triggers)? {
+            0 => self.run_entry_point(first).map(|()| 1),
+            done => Ok(done),
+        }
+    }
+
     fn run_steps(&self, task: ObjectId, mut steps: &[Step]) -> Result<()> {
         while let Some(step) = steps.first().filter(|_| self.st().phase() != SimulatorState::Aborting) {
             let mut done = 1;
@@ -213,14 +224,14 @@ impl Simulator {
                     Step::Trigger(entry_point) => self.run_triggers(entry_point, steps).map(|count| done = count),
                     Step::Transfer(output, input) => self.copy(output, input),
                     Step::Set(field, ref data) if self.st().tree.field(field).is_ok() => self.write_field(field, data),
-                    Step::Set(property, ref data) => self.write_property(property, data),
+                    Step::Set(property, ref data) => self.set_property_packed(property, data),
                     Step::Call(operation, ref data) => self.invoke_packed(operation, &mut data.clone()),
                     Step::Emit(event, synchronous) => self.emit(event, synchronous),
                     Step::Cancel(entry_point) => {
                         self.st().scheduler.remove_events_of(entry_point);
                         Ok(())
                     }
-                    Step::Unsubscribe(event) => Ok(self.st().events.unsubscribe(event, task).map(drop)?),
+                    Step::Unsubscribe(event) => Ok(self.st().end_subscription(event, task).map(drop)?),
                     Step::Post { entry_point, kind, delay, cycle_time, repeat } => {
                         let time = match kind {
                             TimeKind::Simulation => EventTime::Simulation(delay),

@@ -84,7 +84,7 @@ impl Simulator {
         }
         if time > now {
             state.scheduler.move_to(time.nanos());
-            state.batch.overturn();
+            state.groups.overturn();
         }
         Ok(())
     }

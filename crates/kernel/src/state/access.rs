@@ -15,6 +15,8 @@ pub(crate) struct Grants {
     held: BTreeMap<(PackageId, ObjectId, Option<Uuid>), u32>,
     /// The objects of others that a package has been shown. It keeps their handles, so they stay known.
     shown: FxHashSet<(PackageId, ObjectId)>,
+    /// The operations and properties that a package has been found to be allowed to call.
+    checked: FxHashSet<(PackageId, ObjectId)>,
 }
 
 impl Grants {
@@ -25,9 +27,19 @@ impl Grants {
     pub fn withdraw(&mut self, package: PackageId, component: ObjectId, held_as: Option<Uuid>) {
         let key = (package, component, held_as);
         match self.held.get_mut(&key) {
-            Some(1) => drop(self.held.remove(&key)),
+            Some(1) => {
+                self.held.remove(&key);
+                self.forget_checks();
+            }
             Some(count) => *count -= 1,
             None => {}
+        }
+    }
+
+    /// Takes note that a package may no longer be allowed a call.
+    pub fn forget_checks(&mut self) {
+        if !self.checked.is_empty() {
+            self.checked = FxHashSet::default();
         }
     }
 
@@ -97,6 +109,17 @@ impl State {
             return Ok(node);
         }
         Err(denied("call what none of its references gives it"))
+    }
+
+    /// Checks what [`callable`](Self::callable) does, and keeps the answer for the next call.
+    #[inline]
+    pub fn check_callable(&mut self, id: ObjectId) -> Result<(), Exception> {
+        let key = (self.frame().package, id);
+        if !self.is_open_to_caller(self.tree.node(id)?) && !self.grants.checked.contains(&key) {
+            self.callable(id)?;
+            self.grants.checked.insert(key);
+        }
+        Ok(())
     }
 
     /// Refuses a confined package what affects the whole simulation.

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use smpw_types::{Exception, ExceptionKind, ObjectId};
 
 use super::PackageId;
+use crate::backend::direct::Shared;
 use crate::backend::{Key, LocalLink, Slice};
 use crate::simulator::{FIRST_BUDGET, HostedSlot};
 
@@ -33,10 +34,23 @@ pub(crate) enum Status {
 
 /// A change that runs no model code, and so can wait until its sandbox next runs.
 pub(crate) enum Notice {
-    Enable { muted: u32 },
-    Field { output: Key, links: Vec<LocalLink>, via_host: bool },
-    Event { source: Key, sender: ObjectId, sinks: Vec<Key>, via_host: bool },
+    Enable {
+        muted: u32,
+    },
+    Field {
+        output: Key,
+        links: Vec<LocalLink>,
+        via_host: bool,
+    },
+    Event {
+        source: Key,
+        sender: ObjectId,
+        sinks: Vec<Key>,
+        via_host: bool,
+    },
     Reference(Key),
+    /// An operation or a property has gone, or has been published anew.
+    ForgetLocations,
 }
 
 /// What a notice is about. They are delivered in this order.
@@ -46,6 +60,7 @@ pub(crate) enum Subject {
     Field(u32),
     Event(u32),
     Reference(u32),
+    Locations,
 }
 
 impl Notice {
@@ -55,6 +70,7 @@ impl Notice {
             Self::Field { output, .. } => Subject::Field(output.0),
             Self::Event { source, .. } => Subject::Event(source.0),
             Self::Reference(reference) => Subject::Reference(reference.0),
+            Self::ForgetLocations => Subject::Locations,
         }
     }
 }
@@ -70,8 +86,13 @@ pub(crate) struct Writes {
 pub(crate) struct Slot {
     pub package: PackageId,
     pub confined: bool,
-    /// Whether its fast path is on.
+    /// Whether it follows routes.
     pub fast: bool,
+    /// Present if it is on the direct path.
+    pub shared: Option<Shared>,
+    /// On the direct path: what the call that it serves has thrown, and what its own last call has.
+    pub raised: Option<Exception>,
+    pub thrown: Option<Exception>,
     /// Whether it exists for one instance alone.
     pub dedicated: bool,
     /// The most entry points for its next batch.
@@ -101,13 +122,8 @@ impl Slot {
     }
 
     #[inline]
-    pub fn writes(&self) -> &Writes {
-        &self.writes
-    }
-
-    #[inline]
-    pub fn has_notices(&self) -> bool {
-        !self.notices.is_empty()
+    pub fn has_writes(&self) -> bool {
+        !self.writes.slices.is_empty()
     }
 
     /// Queues a write, and gives its bytes in the queue. A sandbox that is not alive takes none.
@@ -157,6 +173,7 @@ impl Slot {
         self.status = status;
         self.writes = Writes::default();
         self.notices.clear();
+        self.raised = None;
     }
 }
 
@@ -192,6 +209,9 @@ impl Slots {
             package,
             confined,
             fast: false,
+            shared: None,
+            raised: None,
+            thrown: None,
             dedicated,
             budget: FIRST_BUDGET,
             hosted: None,

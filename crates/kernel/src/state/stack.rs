@@ -5,6 +5,9 @@ use smpw_types::{Duration, ObjectId};
 use super::{PackageId, SandboxId};
 use crate::Tracer;
 
+/// A larger buffer is freed after use, so that one large call does not take its room for good.
+const MAX_SPARE: usize = 1 << 20;
+
 /// Why a sandbox is being called.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Doing {
@@ -79,12 +82,6 @@ impl CallStack {
         std::mem::replace(&mut self.frame, frame)
     }
 
-    /// The call under way has gone on to another feature.
-    #[inline]
-    pub fn move_to(&mut self, object: ObjectId) {
-        self.frame.object = object;
-    }
-
     #[inline]
     pub fn tasks(&self) -> Tasks {
         self.tasks
@@ -133,8 +130,10 @@ impl CallStack {
 
     #[inline]
     pub fn keep_buffer(&mut self, mut buffer: Vec<u8>) {
-        buffer.clear();
-        self.spare = buffer;
+        if buffer.capacity() <= MAX_SPARE {
+            buffer.clear();
+            self.spare = buffer;
+        }
     }
 
     pub fn last_requested(&self) -> ObjectId {

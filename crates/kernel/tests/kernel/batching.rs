@@ -162,7 +162,9 @@ fn links_forcing_and_deletions_act_alike_with_any_batching_and_isolation() {
     });
     let usage = usage.take();
     assert!(
-        [usage.repeated, usage.cut_short, usage.local_copies, usage.local_notifications].iter().all(|n| *n > 100),
+        [usage.repeated, usage.cut_short, usage.local_copies, usage.local_notifications, usage.notified_together]
+            .iter()
+            .all(|n| *n > 50),
         "{usage:?}"
     );
 }

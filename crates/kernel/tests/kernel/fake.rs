@@ -1,4 +1,4 @@
-//! A package whose models are closures. Its sandboxes follow `wit/fast-path.wit` to the letter.
+//! A package whose models are closures. Its sandboxes follow `wit/direct.wit` to the letter.
 //!
 //! Each copy hands out keys that no earlier one has, so a key that has outlived its copy is found out.
 
@@ -6,10 +6,12 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use smpw_kernel::backend::{FastPath, Key, LocalLink, Package, PackageInfo, Port, Sandbox, Slice, Transition};
+use smpw_kernel::backend::direct::{self, CallKind, DirectPath, Group};
+use smpw_kernel::backend::{self, FastPath, Key, LocalLink, Package, PackageInfo, Port, Sandbox, Slice, Transition};
 use smpw_kernel::{Bounds, Error, Factory, Fault, FaultKind, Policy, Result, Simulator};
 use smpw_types::{AnySimple, Duration, FieldFlags, Member, ObjectId, PrimitiveKind, TypeId, Uuid};
 
+use crate::linear::{self, Linear};
 use crate::support::Shared;
 
 type Action = Arc<dyn Fn(Guest<'_>) -> Result<()> + Send + Sync>;
@@ -22,6 +24,7 @@ pub struct Usage {
     pub batches: u32,
     pub repeated: u32,
     pub cut_short: u32,
+    pub notified_together: u32,
     pub local_copies: u32,
     pub local_notifications: u32,
     pub routes: u32,
@@ -64,13 +67,14 @@ impl Package for Fake {
     }
 
     fn sandbox(&self) -> Box<dyn Sandbox> {
-        Box::new(Instance { package: self.clone(), memory: Shared::default() })
+        Box::new(Instance { package: self.clone(), memory: Shared::default(), linear: Linear::default() })
     }
 }
 
 struct Instance {
     package: Fake,
     memory: Shared<Memory>,
+    linear: Linear,
 }
 
 #[derive(Default)]
@@ -83,16 +87,8 @@ struct Memory {
     enabled: bool,
     field_routes: HashMap<Key, (Vec<LocalLink>, bool)>,
     event_routes: HashMap<Key, (Vec<Key>, bool)>,
-    batch: Option<Execution>,
-}
-
-#[derive(Clone, Copy)]
-struct Execution {
-    position: u32,
-    time: Duration,
-    /// The position last given to `batch.at`.
-    given: u32,
-    imported: bool,
+    /// The simulation time, while a run makes it known.
+    time: Option<Duration>,
 }
 
 /// A field or an event source.
@@ -116,21 +112,12 @@ pub fn trap(message: &str) -> Error {
 impl Guest<'_> {
     /// Makes an import other than `fields.push-value`.
     pub fn import<T>(self, serve: impl FnOnce(Port<'_>) -> Result<T>) -> Result<T> {
-        let mut memory = self.sandbox.memory.lock();
-        let untold = memory.batch.as_mut().and_then(|execution| {
-            execution.imported = true;
-            Some(execution.position).filter(|position| std::mem::replace(&mut execution.given, *position) != *position)
-        });
-        drop(memory);
-        if let Some(position) = untold {
-            assert!(self.port.batch_at(position)?, "an execution that had begun was called off");
-        }
         self.port.import(|| serve(self.port))
     }
 
     pub fn time(self) -> Result<Duration> {
-        let known = self.sandbox.memory.lock().batch.filter(|execution| !execution.imported);
-        known.map_or_else(|| self.import(|port| Ok(port.simulation_time())), |execution| Ok(execution.time))
+        let known = self.sandbox.memory.lock().time;
+        known.map_or_else(|| self.import(|port| Ok(port.simulation_time())), Ok)
     }
 
     fn key(self) -> Key {
@@ -273,6 +260,24 @@ impl Instance {
         Ok(self.memory.lock().persistence[&this].clone())
     }
 
+    /// Executes the group in the inbox, and returns how many executions it made.
+    fn run_group(&self, port: Port<'_>, group: Group, rounds: u32, begin_round: impl Fn(u32)) -> Result<u32> {
+        self.linear.claim(8 + 4 * group.count, |start| {
+            assert_eq!(group.stop, start + 4);
+            let total = group.count * rounds;
+            for position in 0..total {
+                begin_round(position / group.count);
+                self.linear.set(start, position);
+                self.execute(port, Key(self.linear.get(start + 8 + 4 * (position % group.count))))?;
+                if self.linear.get(group.stop) != 0 {
+                    self.package.usage.lock().cut_short += u32::from(position + 1 < total);
+                    return Ok(position + 1);
+                }
+            }
+            Ok(total)
+        })
+    }
+
     fn route(&self, key: Key, change: impl FnOnce(&mut Memory)) -> Result<()> {
         assert!(key.0 < self.package.last_key.load(Ordering::Relaxed) && self.memory.lock().enabled);
         self.package.usage.lock().routes += 1;
@@ -293,6 +298,14 @@ impl Sandbox for Instance {
 
     fn fast_path(&self) -> Option<&dyn FastPath> {
         Some(self)
+    }
+
+    fn direct_path(&self) -> Option<&dyn DirectPath> {
+        Some(self)
+    }
+
+    fn memory(&self) -> Option<&dyn backend::Memory> {
+        Some(&self.linear)
     }
 
     fn initialise(&self, port: Port<'_>, first: bool) -> Result<()> {
@@ -336,10 +349,14 @@ impl Sandbox for Instance {
 
     fn execute(&self, port: Port<'_>, entry_point: Key) -> Result<()> {
         let (id, action) = self.memory.lock().actions.get(&entry_point).cloned().ok_or_else(unknown_key)?;
+        let outer = self.linear.get(linear::RUNNING);
+        self.linear.set(linear::RUNNING, id.0);
         match action(self.guest(port)) {
-            Err(Error::Exception(exception)) => self.guest(port).import(|port| port.uncaught(id, &exception)),
-            other => other,
+            Err(Error::Exception(exception)) => self.guest(port).import(|port| port.uncaught(id, &exception))?,
+            other => other?,
         }
+        self.linear.set(linear::RUNNING, outer);
+        Ok(())
     }
 
     fn notify(&self, port: Port<'_>, sink: Key, _: ObjectId, _: Option<&AnySimple>) -> Result<()> {
@@ -366,7 +383,7 @@ impl Sandbox for Instance {
         Ok(())
     }
 
-    fn invoke(&self, _: Port<'_>, _: Key, _: &mut Vec<u8>, _: Option<u32>) -> Result<()> {
+    fn invoke(&self, _: Port<'_>, _: Key, _: &mut Vec<u8>) -> Result<()> {
         Err(unknown_key())
     }
 
@@ -396,31 +413,38 @@ impl FastPath for Instance {
     fn route_event(&self, _: Port<'_>, source: Key, _: ObjectId, sinks: &[Key], via_host: bool) -> Result<()> {
         self.route(source, |memory| drop(memory.event_routes.insert(source, (sinks.into(), via_host))))
     }
+}
 
-    fn step(&self, port: Port<'_>, entry_point: Key, slices: &[Slice], values: &[u8]) -> Result<()> {
-        assert!(slices.iter().all(|slice| slice.size <= 8));
-        self.write_fields(port, slices, values)?;
-        self.execute(port, entry_point)
+impl DirectPath for Instance {
+    fn share(&self, _: Port<'_>) -> Result<direct::Shared> {
+        Ok(self.linear.share())
     }
 
-    fn run(&self, port: Port<'_>, entry_points: &[Key], rounds: u32, time: Duration, period: Duration) -> Result<u32> {
-        let (length, mut given) = (entry_points.len() as u32, 0);
+    fn forget_locations(&self, _: Port<'_>) -> Result<()> {
+        Ok(())
+    }
+
+    fn run(&self, port: Port<'_>, group: Group, rounds: u32, time: Duration, period: Duration) -> Result<u32> {
         self.package.usage.lock().batches += 1;
         self.package.usage.lock().repeated += u32::from(rounds > 1);
-        for position in 0..length * rounds {
-            let time = time + Duration::from_nanos(i64::from(position / length) * period.nanos());
-            self.memory.lock().batch = Some(Execution { position, time, given, imported: false });
-            self.execute(port, entry_points[(position % length) as usize])?;
-            let (execution, next) = (self.memory.lock().batch.take().unwrap(), position + 1);
-            given = execution.given;
-            if execution.imported && next < length * rounds {
-                given = next;
-                if !port.batch_at(next)? {
-                    self.package.usage.lock().cut_short += 1;
-                    return Ok(next);
-                }
-            }
-        }
-        Ok(length * rounds)
+        let outer = self.memory.lock().time;
+        let done = self.run_group(port, group, rounds, |round| {
+            self.memory.lock().time = Some(time + Duration::from_nanos(i64::from(round) * period.nanos()));
+        });
+        self.memory.lock().time = outer;
+        done
+    }
+
+    fn notify_each(&self, port: Port<'_>, group: Group, _: ObjectId, _: Option<&AnySimple>) -> Result<u32> {
+        self.package.usage.lock().notified_together += 1;
+        self.run_group(port, group, 1, |_| {})
+    }
+
+    fn serve_simple(&self, _: Port<'_>, _: Key, _: CallKind, _: [u64; 4]) -> Result<u64> {
+        Err(unknown_key())
+    }
+
+    fn serve_packed(&self, _: Port<'_>, _: Key, _: CallKind) -> Result<u32> {
+        Err(unknown_key())
     }
 }

@@ -8,6 +8,7 @@ mod breakpoint_tree;
 mod confinement;
 mod containment;
 mod fake;
+mod linear;
 mod plant;
 mod revival;
 mod scheduler;

@@ -46,7 +46,7 @@ pub(super) fn list(table: &mut Table) {
         throws "describe-property"(property: ObjectId) => port.describe_property(property);
         throws "get-property"(property: ObjectId) => port.get_property_packed(property);
         throws "invoke"(operation: ObjectId, data: Buffer) => port.invoke_packed(operation, &mut data).map(|()| data);
-        throws "set-property"(property: ObjectId, value: Buffer) => port.set_property_packed(property, &mut value);
+        throws "set-property"(property: ObjectId, value: Buffer) => port.set_property_packed(property, &value);
     });
 
     interface!(table, "faults", |port| {

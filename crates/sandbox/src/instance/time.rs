@@ -3,6 +3,9 @@
 //! The engine has a clock of ticks that costs next to nothing to read. Whenever a thread finds that it has moved, the
 //! ticks go to the sandbox whose call is innermost, whether its own code ran or an import of it. So a caller does not
 //! pay for a slow callee. It pays one tick for each call that lasts into another, so that a loop around calls ends.
+//!
+//! A group is told to stop at its first tick, which is not counted. So whichever member is running then has the whole
+//! time, and no other begins.
 
 use std::cell::Cell;
 use std::time::Duration;
@@ -23,10 +26,11 @@ thread_local! {
 pub(super) struct Account {
     /// What `call_time` holds, and one more, since the first tick may come at once.
     usual: u64,
-    /// What its outermost call may use, and what it has.
-    allowed: Cell<u64>,
+    /// What its outermost call has used.
     used: Cell<u64>,
-    /// When it was last charged, and when `used` was last compared with `allowed`.
+    /// If that call is a group which has not been told to stop: the address of its word `stop`.
+    stop: Cell<Option<u32>>,
+    /// When it was last charged, and when `used` was last compared with `usual`.
     charged: Cell<u64>,
     checked: Cell<u64>,
 }
@@ -36,8 +40,8 @@ impl Account {
         let ticks = u64::try_from(settings.call_time.as_nanos().div_ceil(TICK.as_nanos()) + 1).unwrap_or(u64::MAX);
         Self {
             usual: if engine::HAS_FUEL && settings.fuel.is_some() { u64::MAX } else { ticks },
-            allowed: Cell::new(0),
             used: Cell::new(0),
+            stop: Cell::new(None),
             charged: Cell::new(0),
             checked: Cell::new(0),
         }
@@ -46,7 +50,7 @@ impl Account {
     /// Begins an outermost call. One that comes back shares its time.
     #[inline]
     pub fn renew(&self, allowance: Allowance) {
-        self.allowed.set(if allowance == Allowance::Batch { self.usual.saturating_mul(2) } else { self.usual });
+        self.stop.set(if let Allowance::Group { stop } = allowance { Some(stop) } else { None });
         self.used.set(0);
     }
 
@@ -104,7 +108,14 @@ impl Instance {
         with_innermost(settle);
         let account = &self.account;
         account.checked.set(SETTLED.get());
-        if account.used.get() > account.allowed.get() {
+        if account.used.get() > 0
+            && let Some(stop) = account.stop.take()
+        {
+            account.used.set(account.used.get() - 1);
+            // The kernel has written there before the call, so it lies in memory.
+            let _ = self.machine.write(0, stop, &[1]);
+        }
+        if account.used.get() > account.usual {
             return Err(self.settings().too_slow().into());
         }
         self.interrupt.check()

@@ -1,15 +1,14 @@
 //! The calls of `wit/hosted.wit`.
 
 use smpw_kernel::Result;
-use smpw_kernel::backend::hosted::{Activation, Description, Hosted, Signal};
+use smpw_kernel::backend::hosted::{Activation, Description, Hosted, ProtocolFailure, Signal};
 use smpw_kernel::backend::{Key, Port};
 use smpw_types::Duration;
 
 use super::Running;
-use crate::wire::Failure;
 
-fn unless_failed<T>(result: Result<T, Failure>) -> Result<T> {
-    result.map_err(|failure| failure.kind.fault(&failure.message))
+fn unless_failed<T>(result: Result<T, ProtocolFailure>) -> Result<T> {
+    result.map_err(|failure| smpw_kernel::Fault::from(failure).into())
 }
 
 impl Hosted for Running {

@@ -23,7 +23,6 @@ impl Output {
 
     fn log(&mut self, port: Port<'_>) -> Result<()> {
         let text = String::from_utf8_lossy(self.line.strip_suffix(b"\r").unwrap_or(&self.line));
-        // Not through `Port::import`, since a package may print while it starts.
         let logged = excused(|| port.log(ObjectId::SIMULATOR, &text, self.kind));
         self.line.clear();
         logged
@@ -32,7 +31,7 @@ impl Output {
     /// Logs a line that has no end, if the package's allowance still has room for it.
     pub fn finish(&mut self, port: Port<'_>) {
         if !self.line.is_empty() {
-            let _ = self.log(port);
+            let _ = port.in_step(|| self.log(port));
         }
     }
 

@@ -31,12 +31,12 @@ fn a_wrong_file_says_what_was_found() {
         (&wat::parse_str("(module)").unwrap(), "found a core WebAssembly module"),
         (&wat::parse_str(other_world).unwrap(), "another world that exports `wasi:cli/run@0.2.0`"),
         (&good[..good.len() / 2], "cut short"),
-        (&altered("@1.0.0", "@1.1.0"), "expected version 1.0.0 of the model interface `smpw:smp`, found version 1.1.0"),
-        (&altered("@1.0.0", "@2.0.0"), "use a newer smpw"),
-        (&altered("smpw:smp/logger", "acme:net/socket"), "found `acme:net/socket@1.0.0`"),
+        (&altered("@1.1.0", "@1.2.0"), "expected version 1.1.0 of the model interface `smpw:smp`, found version 1.2.0"),
+        (&altered("@1.1.0", "@2.0.0"), "use a newer smpw"),
+        (&altered("smpw:smp/logger", "acme:net/socket"), "found `acme:net/socket@1.1.0`"),
         (&altered("resolve-absolute", "resolve-anything"), "resolve-anything"),
         (&altered("remove-links", "remove-kinks"), "does not export the function `remove-links`"),
-        (&altered("dependencies", "dependencyes"), "`describe` of `smpw:smp/library@1.0.0` with a wrong type"),
+        (&altered("dependencies", "dependencyes"), "`describe` of `smpw:smp/library@1.1.0` with a wrong type"),
     ];
     for (bytes, expected) in cases {
         assert_has(refusal(bytes), expected);
@@ -46,7 +46,7 @@ fn a_wrong_file_says_what_was_found() {
 #[test]
 fn a_patch_of_the_interface_loads() {
     let rig = Rig::empty();
-    let code = Code::compile("a", &altered("@1.0.0", "@1.0.7"), &Settings::default()).unwrap();
+    let code = Code::compile("a", &altered("@1.1.0", "@1.1.7"), &Settings::default()).unwrap();
     rig.load(&Guest::default(), code).unwrap();
     assert_eq!(rig.sim.packages()[0].name, "a");
 }
@@ -71,9 +71,9 @@ fn inspection_lists_imports_exports_and_the_package_section() {
     let contents = inspect(&Guest::new("a", "").with(|a| a.more = section.into()).bytes()).unwrap();
     let items: Vec<_> = contents.items.iter().map(|item| [&*item.kind, &item.name, &item.detail]).collect();
     assert_eq!(items, [["package", "power", "1.2.0"], ["model", "power::Battery", "0000-01"]]);
-    let names = ["library", "component", "features", "fast-path"].map(|name| format!("smpw:smp/{name}@1.0.0"));
+    let names = ["library", "component", "features", "direct-path"].map(|name| format!("smpw:smp/{name}@1.1.0"));
     assert!(contents.exports.len() == 4 && names.iter().all(|name| contents.exports.contains(name)));
-    assert!(contents.imports.contains(&"smpw:smp/logger@1.0.0".to_owned()));
+    assert!(contents.imports.contains(&"smpw:smp/logger@1.1.0".to_owned()));
     assert!(contents.imports.iter().all(|name| name.starts_with("smpw:smp/")));
 }
 

@@ -71,7 +71,7 @@ impl Handmade {
 /// Runs the code under test in a fresh sandbox whose memory starts with `image`, and gives the memory after that.
 pub fn run(rig: &Rig, code: &Code, image: &[u8]) -> Result<Vec<u8>> {
     let mut memory = image.to_vec();
-    rig.start(code)?.invoke(rig.port(), Key(1), &mut memory, None)?;
+    rig.start(code)?.invoke(rig.port(), Key(1), &mut memory)?;
     Ok(memory)
 }
 

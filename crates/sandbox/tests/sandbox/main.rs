@@ -3,6 +3,7 @@
 mod cache;
 mod calls;
 mod composed;
+mod direct;
 mod files;
 mod folders;
 mod handmade;

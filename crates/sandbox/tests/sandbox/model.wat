@@ -3,7 +3,8 @@
 ;; declares the imports that are used, and exports the functions that are named as in wit/.
 ;;
 ;; Memory: zeros at 0, results of imports at 128, results of exports at 256, free for tests at 512, each
-;; instance's `x` and handles at its key from 2048, strings from 16384, and the heap from 32768.
+;; instance's `x` and handles at its key from 2048, the shared variables at 15344, the inbox from 15360,
+;; strings from 16384, and the heap from 32768.
 (memory (export "memory") 1)
 (table 1 funcref)
 (global $heap (mut i32) (i32.const 32768))
@@ -42,8 +43,8 @@
 
 (func $component.create-instance (param i64 i64) (param $this i32) (result i32) (local $key i32)
   (local.set $key (i32.add (i32.const 2048) (i32.mul (i32.rem_u (local.get $this) (i32.const 800)) (i32.const 16))))
-  (call $publication.publish-field (local.get $this) «x» «» (i32.const 8) «»
-    (i32.const 3) (i32.const 1) (i32.const 1) (i32.const 1) (local.get $key) (i32.const 128))
+  (call $direct.publish-field-at (local.get $this) «x» «» (i32.const 8) «»
+    (i32.const 3) (i32.const 1) (i32.const 1) (i32.const 1) (local.get $key) (;x;) (local.get $key) (i32.const 128))
   (i32.store offset=8 (local.get $key) (call $result))
   (call $publication.publish-event-source (local.get $this) «fired» «» (i32.const 1) (i32.const 8)
     (local.get $key) (i32.const 128))
@@ -67,14 +68,8 @@
   (call $add (local.get $key) (i64.load (local.get $data)))
   (i32.const 0))
 
-(global $last_read (mut i32) (i32.const 0))
-
 (func $features.read-fields (param $slices i32) (param i32) (result i32)
-  (global.set $last_read (i32.load (local.get $slices)))
-  (call $fast-path.read-again))
-
-(func $fast-path.read-again (result i32)
-  (call $pair (global.get $last_read) (i32.const 8)))
+  (call $pair (i32.load (local.get $slices)) (i32.const 8)))
 
 (func $features.write-fields (param $slices i32) (param $count i32) (param $data i32) (param i32)
   (loop $next (if (local.get $count) (then
@@ -84,26 +79,32 @@
     (local.set $count (i32.sub (local.get $count) (i32.const 1)))
     (br $next)))))
 
-;; Its one field is its one input.
-(func $fast-path.step (param $key i32) (param $field i32) (param i32) (param $size i32) (param $bits i64)
-    (param i32 i32 i32 i64 i32 i32 i32 i64) (result i32)
-  (if (local.get $size) (then (i64.store (local.get $field) (local.get $bits))))
-  (call $features.execute (local.get $key))
+(func $inbox (param $start i32) (param $size i32)
+  (i32.store (i32.const 15352) (local.get $start))
+  (i32.store (i32.const 15356) (local.get $size)))
+
+(func $direct-path.share (result i32)
+  (call $inbox (i32.const 15360) (i32.const 1000))
+  (i32.store (i32.const 264) (;thrown;) (i32.const 15348))
+  (call $pair (i32.const 15344) (i32.const 15352)))
+
+(func $direct-path.serve-simple (param $key i32) (param i32) (param $amount i64) (param i64 i64 i64) (result i64)
+  (call $add (local.get $key) (local.get $amount))
+  (i64.const 0))
+
+(func $direct-path.serve-packed (param $key i32) (param i32) (result i32)
+  (call $add (local.get $key) (i64.load (i32.const 15360)))
   (i32.const 0))
 
-(func $fast-path.invoke-small (param $key i32) (param $amount i64) (param i64 i64 i64) (result i32)
-  (call $add (local.get $key) (local.get $amount))
-  (i32.store (i32.const 15344) (i32.const 1))
-  (i32.const 15344))
-
-;; A package that calls only WASI need not give its position.
-(func $fast-path.run (param $keys i32) (param $count i32) (param $rounds i32) (param i64 i64) (result i32)
-  (local $done i32)
-  (memory.copy (i32.const 15360) (local.get $keys) (i32.mul (local.get $count) (i32.const 4)))
+;; A group takes the whole inbox.
+(func $direct-path.run (param $count i32) (param $rounds i32) (param i64 i64) (result i32) (local $done i32)
+  (call $inbox (i32.const 15360) (i32.const 0))
   (loop $next
+    (i32.store (i32.const 15360) (;position;) (local.get $done))
     (call $features.execute
-      (i32.load offset=15360 (i32.mul (i32.rem_u (local.get $done) (local.get $count)) (i32.const 4))))
+      (i32.load offset=15368 (i32.mul (i32.rem_u (local.get $done) (local.get $count)) (i32.const 4))))
     (local.set $done (i32.add (local.get $done) (i32.const 1)))
     (if (i32.lt_u (local.get $done) (i32.mul (local.get $count) (local.get $rounds)))
-      (then (br_if $next @GOES_ON@))))
-  (local.get $done))
+      (then (br_if $next (i32.eqz (;stop;) (i32.load (i32.const 15364)))))))
+  (call $inbox (i32.const 15360) (i32.const 1000))
+  (;done;) (local.get $done))

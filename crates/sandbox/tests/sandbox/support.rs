@@ -24,7 +24,7 @@ pub static WIT: LazyLock<(Resolve, WorldId)> = LazyLock::new(|| {
     resolve.push_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../wit")).unwrap();
     let cli = resolve.package_names.keys().find(|name| name.name == "cli").unwrap().version.clone().unwrap();
     let world = format!(
-        "package test:all; world all {{ include smpw:smp/fast-package@1.0.0; include wasi:cli/imports@{cli}; }}"
+        "package test:all; world all {{ include smpw:smp/direct-package@1.1.0; import smpw:smp/batch@1.1.0; include wasi:cli/imports@{cli}; }}"
     );
     let package = resolve.push_str("all.wit", &world).unwrap();
     let world = resolve.select_world(&[package], None).unwrap();
@@ -72,8 +72,8 @@ pub struct Guest {
     pub start: String,
     /// Further items of the module.
     pub more: String,
-    /// Whether a batch keeps its position to itself.
-    pub silent: bool,
+    /// Pieces of `model.wat`, each with what takes its place.
+    pub changes: Vec<(&'static str, &'static str)>,
     pub settings: Settings,
     pub policy: Policy,
 }
@@ -94,11 +94,14 @@ impl Guest {
 
     pub fn bytes(&self) -> Vec<u8> {
         let text = include_str!("model.wat").lines().filter(|line| !line.starts_with(";;")).collect::<String>();
+        let text = self.changes.iter().fold(text, |text, (old, new)| {
+            assert!(text.contains(old), "model.wat has no `{old}`");
+            text.replace(old, new)
+        });
         let text = (text + &self.more)
             .replace("@GO@", &self.go)
             .replace("@START@", &self.start)
             .replace("@NAME@", self.name)
-            .replace("@GOES_ON@", if self.silent { "(i32.const 1)" } else { "(call $batch.at (local.get $done))" })
             .replace("@UUID@", &self.uuid().as_u64_pair().1.to_string());
         let (mut body, mut strings) = (String::new(), Vec::new());
         for (index, part) in text.split(['«', '»']).enumerate() {
@@ -179,12 +182,17 @@ impl Rig {
         Ok(sandbox)
     }
 
+    /// Loads a package, and makes one model of it, named after it.
+    pub fn add(&self, guest: &Guest) -> Result<ObjectId> {
+        self.load(guest, guest.code())?;
+        self.sim.create(guest.uuid(), guest.name, "", None)
+    }
+
     /// A connected simulator with one model of each package, named after it.
     pub fn new<const N: usize>(guests: [Guest; N]) -> Self {
         let rig = Self::empty();
         for guest in guests {
-            rig.load(&guest, guest.code()).unwrap();
-            rig.sim.create(guest.uuid(), guest.name, "", None).unwrap();
+            rig.add(&guest).unwrap();
         }
         rig.sim.connect().unwrap();
         rig

@@ -25,7 +25,7 @@ fn clocks_follow_the_simulation_in_a_batch_too() {
     let wall = "(call $wall-clock.now (i32.const 128)) (i64.store (local.get $key) (i64.load (i32.const 128)))";
     // 2000-01-01T12:00:00Z is 946,728,000 s in Unix time.
     for (go, expected) in [(monotonic, 5050 * 1_000_000_000), (wall, 946_728_100)] {
-        let rig = Rig::new([Guest::new("a", go).with(|a| a.silent = true)]);
+        let rig = Rig::new([Guest::new("a", go)]);
         rig.every_second("a");
         rig.sim.run_for(Duration::from_secs(100)).unwrap();
         assert_eq!(rig.x("a"), expected);
@@ -92,7 +92,7 @@ fn random_numbers_follow_the_seed_and_not_the_isolation() {
     let draws = |seed, isolation| {
         let guest = Guest::new("a", "(i64.store (local.get $key) (call $random.get-random-u64))").with(|a| {
             a.start = "(drop (call $random.get-random-u64))".into();
-            (a.settings.seed, a.policy.isolation, a.silent) = (seed, isolation, true);
+            (a.settings.seed, a.policy.isolation) = (seed, isolation);
         });
         let code = guest.code();
         let run = |code: Code| {
