@@ -121,9 +121,9 @@ fn proxy(method: &Method) -> TokenStream {
             let returned =
                 method.returned.as_ref().map_or(quote!(Ok(())), |_| quote!(::smpw_guest::Argument::unpack(&mut #rest)));
             quote! {
-                let mut #data = ::std::vec::Vec::new();
+                let mut #data = ::smpw_guest::__private::Buffer::empty();
                 #(::smpw_guest::Argument::pack(#values, &mut #data);)*
-                let #data = ::smpw_guest::__private::call(#target, &#data)?;
+                ::smpw_guest::__private::call(#target, &mut #data)?;
                 let mut #rest = &#data[..];
                 #(*#results = ::smpw_guest::Argument::unpack(&mut #rest)?;)*
                 #returned

@@ -71,7 +71,7 @@ pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
                     #construct
                     Ok(())
                 },
-                publish: |_, publication| {
+                publish: |model, publication| {
                     #publish
                     #(#interfaces::publish(publication, &[])?;)*
                     Ok(())
@@ -161,7 +161,7 @@ impl Parts {
         ));
         let options = quote!(::smpw_guest::__private::Options { about: #about, field: #options, lower: #lower, upper: #upper, on_change: #on_change });
         self.construct.extend(quote!(#feature::construct(&mut model.#member, publication, #options)?;));
-        self.publish.extend(quote!(#feature::publish(publication, #options, |model: &mut Self| &mut model.#member)?;));
+        self.publish.extend(quote!(#feature::publish(&mut model.#member, publication, #options, |model: &mut Self| &mut model.#member)?;));
         Ok(())
     }
 }

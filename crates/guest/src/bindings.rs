@@ -4,7 +4,7 @@ use smpw_types as smp;
 
 #[allow(clippy::all, clippy::undocumented_unsafe_blocks, missing_docs)]
 mod generated {
-    wit_bindgen::generate!({ path: "../../wit", world: "fast-package", additional_derives: [PartialEq] });
+    wit_bindgen::generate!({ path: "../../wit", world: "direct-package", additional_derives: [PartialEq] });
 
     #[cfg(target_arch = "wasm32")]
     use crate::runtime::Exports;

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::rc::Rc;
 
 use crate::bindings::collections;
-use crate::runtime::{current, host, slot};
+use crate::runtime::{address_of, current, slot};
 use crate::{
     About, Caller, ComponentType, EventArgument, ExceptionKind, FieldOptions, Model, Object, Publication, Result, Uuid,
     Value,
@@ -129,7 +129,7 @@ impl<T: ComponentType + ?Sized> Container<T> {
 
     /// `DeleteComponent` (5.2.5.2h).
     pub fn delete(self, model: &mut impl Model, component: impl Into<Object>) -> Result<()> {
-        Ok(model.lend(|| host(|| collections::delete_component(self.0, component.into().0)))?)
+        Ok(model.lend(|| collections::delete_component(self.0, component.into().0))?)
     }
 
     /// The container as others see it.
@@ -216,7 +216,13 @@ pub trait Feature: Sized {
         Ok(())
     }
 
-    fn publish<M: Model>(_: &Publication<M>, _: Options<M>, _: impl Fn(&mut M) -> &mut Self + 'static) -> Result<()> {
+    /// `access` finds this very member in the model.
+    fn publish<M: Model>(
+        &mut self,
+        _: &Publication<M>,
+        _: Options<M>,
+        _: impl Fn(&mut M) -> &mut Self + 'static,
+    ) -> Result<()> {
         Ok(())
     }
 }
@@ -251,16 +257,20 @@ impl<T: Value> Feature for T {
     }
 
     fn publish<M: Model>(
+        &mut self,
         publication: &Publication<M>,
         options: Options<M>,
         access: impl Fn(&mut M) -> &mut T + 'static,
     ) -> Result<()> {
-        publication.field(options.about, options.field, access).map(drop)
+        // A model never moves, so neither does a member of it.
+        let address = T::FLAT.then(|| address_of(std::ptr::from_mut(self)));
+        publication.field_at(options.about, options.field, address, access).map(drop)
     }
 }
 
 impl Feature for Failure {
     fn publish<M: Model>(
+        &mut self,
         publication: &Publication<M>,
         options: Options<M>,
         access: impl Fn(&mut M) -> &mut Self + 'static,

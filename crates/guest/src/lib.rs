@@ -162,5 +162,6 @@ pub mod __private {
     pub use crate::hosted::exports::{HostedExports, generated as hosted_bindings};
     pub use crate::model::{Behaviour, Definition, Hooks, Implements, ModelEntry, NoBehaviour, Outcome};
     pub use crate::proxy::{Signature, call, get_property, set_property};
+    pub use crate::runtime::Buffer;
     pub use crate::value::derived::{Limits, member, named, read_part, register, write_part};
 }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::bindings::{each, simulator};
-use crate::runtime::{Component, Core, Instance, Slot, host, lend, release, reserve};
+use crate::runtime::{Component, Core, Instance, Slot, lend, release, reserve};
 use crate::{ExceptionKind, Object, Publication, Result, StorageReader, StorageWriter, Uuid};
 
 /// An SMP model or service. Derive it: see [`derive@crate::Model`].
@@ -272,7 +272,7 @@ pub(crate) fn register_as<M: Model>(wrapped: bool) -> Result<simulator::Factory>
         persistent: wrapped || hooks.persist.is_some() || hooks.behaviour.store.is_some(),
         linking: hooks.behaviour.remove_links.is_some(),
     };
-    host(|| simulator::register_factory(&factory))?;
+    simulator::register_factory(&factory)?;
     Ok(factory)
 }
 

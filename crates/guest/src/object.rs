@@ -6,7 +6,6 @@ use smpw_types::{ObjectId, Signature};
 
 use crate::bindings::{collections, each, events, failures, fields, invocation, objects};
 use crate::proxy::check_type;
-use crate::runtime::host;
 use crate::{
     AccessKind, AnySimple, Argument, Bounds, Caller, ComponentState, ComponentType, Exception, ExceptionKind, Member,
     ObjectKind, Parameter, PrimitiveKind, Request, Result, TypeId, Uuid, Value, ViewKind, type_registry,
@@ -28,13 +27,13 @@ macro_rules! methods {
     (@one $(#[$doc:meta])* $name:ident [] ($($arg:ident: $ty:ty),*) $out:ty, $import:path, [$($pass:expr),*] $($convert:expr)?) => {
         $(#[$doc])*
         pub fn $name(self, $($arg: $ty),*) -> Result<$out> {
-            Ok(host(|| $import(self.0, $($pass),*))$(.map($convert))??)
+            Ok($import(self.0, $($pass),*)$(.map($convert))??)
         }
     };
     (@one $(#[$doc:meta])* $name:ident [$lent:lifetime] ($($arg:ident: $ty:ty),*) $out:ty, $import:path, [$($pass:expr),*] $($convert:expr)?) => {
         $(#[$doc])*
         pub fn $name(self, caller: &mut impl Caller, $($arg: $ty),*) -> Result<$out> {
-            Ok(caller.lend(|| host(|| $import(self.0, $($pass),*)))$(.map($convert))??)
+            Ok(caller.lend(|| $import(self.0, $($pass),*))$(.map($convert))??)
         }
     };
 }
@@ -173,25 +172,25 @@ impl Object {
     /// The whole value of a field whose type is equivalent to `T`.
     pub fn get<T: Value>(self, caller: &mut impl Caller) -> Result<T> {
         check_type::<T>(self, self.describe_field()?.ty, ExceptionKind::InvalidFieldValue)?;
-        T::unpack(&mut &*caller.lend(|| host(|| fields::read(self.0)))?)
+        T::unpack(&mut &*caller.lend(|| fields::read(self.0))?)
     }
 
     /// Sets the whole value of a field whose type is equivalent to `T`.
     pub fn set<T: Value>(self, caller: &mut impl Caller, value: T) -> Result<()> {
         check_type::<T>(self, self.describe_field()?.ty, ExceptionKind::InvalidFieldValue)?;
-        Ok(caller.lend(|| host(|| fields::write(self.0, &packed(&value))))?)
+        Ok(caller.lend(|| fields::write(self.0, &packed(&value)))?)
     }
 
     /// Calls the getter of a property whose type is equivalent to `T`.
     pub fn get_property<T: Argument>(self, caller: &mut impl Caller) -> Result<T> {
         check_type::<T>(self, self.describe_property()?.0, ExceptionKind::InvalidParameterType)?;
-        T::unpack(&mut &*caller.lend(|| host(|| invocation::get_property(self.0)))?)
+        T::unpack(&mut &*caller.lend(|| invocation::get_property(self.0))?)
     }
 
     /// Calls the setter of a property whose type is equivalent to `T`.
     pub fn set_property<T: Argument>(self, caller: &mut impl Caller, value: &T) -> Result<()> {
         check_type::<T>(self, self.describe_property()?.0, ExceptionKind::InvalidParameterType)?;
-        Ok(caller.lend(|| host(|| invocation::set_property(self.0, &packed(value))))?)
+        Ok(caller.lend(|| invocation::set_property(self.0, &packed(value)))?)
     }
 
     fn signature(self, name: &str) -> Result<Option<(Self, Signature)>> {
@@ -214,7 +213,7 @@ impl Object {
         let sent = |exception: Exception| exception.sent_by(ObjectId(self.0));
         let (operation, signature) = self.signature(name)?.ok_or_else(missing).map_err(sent)?;
         signature.pack_arguments(request, &mut arguments).map_err(sent)?;
-        signature.unpack_results(&caller.lend(|| host(|| invocation::invoke(operation.0, &arguments)))?, request)
+        signature.unpack_results(&caller.lend(|| invocation::invoke(operation.0, &arguments))?, request)
     }
 }
 

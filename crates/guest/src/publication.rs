@@ -4,14 +4,16 @@ use std::cell::RefCell;
 use std::marker::PhantomData;
 use std::rc::Rc;
 
-use crate::bindings::{each, faults, publication};
+use crate::bindings::{direct, each, faults, publication};
 use crate::model::Outcome;
-use crate::runtime::{Call, Core, Field, FieldAccess, Instance, Members, Slot, Source, host, push_all, reserve};
+use crate::runtime::{
+    Call, Callee, Callees, Core, Field, FieldAccess, Instance, Members, Passing, Slot, Source, push_all, reserve,
+};
 use crate::value::{read_items, write_items};
 use crate::{
-    AccessKind, AnySimple, Argument, Bounds, ComponentType, Container, EventArgument, EventSource, Failure, FieldFlags,
-    Member, Model, Object, Parameter, Reference, Result, Type, TypeDefinition, TypeId, Uuid, Value, ViewKind,
-    type_registry,
+    AccessKind, AnySimple, Argument, Bounds, ComponentType, Container, Direction, EventArgument, EventSource, Failure,
+    FieldFlags, Member, Model, Object, Parameter, Reference, Result, Type, TypeDefinition, TypeId, Uuid, Value,
+    ViewKind, type_registry,
 };
 
 /// The name of a feature, and what is said about it. A `&str` converts into one.
@@ -136,7 +138,7 @@ impl<M: Model, T: Variable + ?Sized, F: Fn(&mut M) -> &mut T> FieldAccess for Ac
 pub(crate) fn catch(feature: Object, result: Result<()>) {
     #[cold]
     fn report(feature: Object, exception: crate::Exception) {
-        host(|| faults::uncaught(feature.0, &exception.into()));
+        faults::uncaught(feature.0, &exception.into());
     }
     if let Err(exception) = result {
         report(feature, exception);
@@ -155,7 +157,7 @@ impl<M: Model> Publication<M> {
         make: impl FnOnce(Object) -> Slot,
     ) -> Result<(u32, Object)> {
         reserve(|key| {
-            let object = Object(host(|| publish(key))?);
+            let object = Object(publish(key)?);
             self.0.core().keys.borrow_mut().push(key);
             Ok((make(object), (key, object)))
         })
@@ -177,11 +179,15 @@ impl<M: Model> Publication<M> {
 
     fn entry_point_slot<R: Outcome>(&self, object: Object, execute: impl Fn(&mut M) -> R + 'static) -> Slot {
         let instance = self.0.clone();
-        Slot::EntryPoint(Rc::new(move |last| {
+        Slot::EntryPoint(Rc::new(move || {
             let outcome = instance.enter(object, &execute).into_result();
-            push_all(instance.core(), last.filter(|_| outcome.is_ok()));
+            push_all(instance.core());
             catch(object, outcome);
         }))
+    }
+
+    fn callee(&self, passing: Passing, call: Box<Call>) -> Rc<Callee> {
+        Rc::new(Callee { owner: self.0.core().this, passing, call })
     }
 
     /// `PublishField`. `access` finds the value in the model.
@@ -191,7 +197,18 @@ impl<M: Model> Publication<M> {
         options: FieldOptions<'_>,
         access: impl Fn(&mut M) -> &mut T + 'static,
     ) -> Result<Object> {
-        self.variable::<T, _>(options.member(<T as Value>::type_id()?, about.into()), options, 1, access)
+        self.field_at(about.into(), options, None, access)
+    }
+
+    /// Publishes a field, with the address that its packed value always has, if it has one.
+    pub(crate) fn field_at<T: Value>(
+        &self,
+        about: About<'_>,
+        options: FieldOptions<'_>,
+        address: Option<u32>,
+        access: impl Fn(&mut M) -> &mut T + 'static,
+    ) -> Result<Object> {
+        self.variable::<T, _>(options.member(<T as Value>::type_id()?, about), options, 1, address, access)
     }
 
     /// `PublishArray` (5.3.9.1f, g), for an array whose `count` is only known at run time. `access` finds
@@ -206,7 +223,7 @@ impl<M: Model> Publication<M> {
         let definition =
             TypeDefinition::Array { item: <T as Value>::type_id()?, count, simple: T::PRIMITIVE.is_some() };
         let ty = Type { uuid: Uuid::nil(), name: String::new(), description: String::new(), definition };
-        self.variable::<T, _>(options.member(type_registry::add_type(ty)?, about.into()), options, count, access)
+        self.variable::<T, _>(options.member(type_registry::add_type(ty)?, about.into()), options, count, None, access)
     }
 
     /// Publishes a field that is `count` values of type `T`.
@@ -215,6 +232,7 @@ impl<M: Model> Publication<M> {
         member: Member,
         options: FieldOptions<'_>,
         count: u32,
+        address: Option<u32>,
         access: impl Fn(&mut M) -> &mut V + 'static,
     ) -> Result<Object> {
         let member = member.into();
@@ -225,7 +243,11 @@ impl<M: Model> Publication<M> {
             }
             Slot::Field(field)
         };
-        Ok(self.add(|key| publication::publish_field(self.this(), &member, key), make)?.1)
+        let publish = |key| match address {
+            Some(address) => direct::publish_field_at(self.this(), &member, key, address),
+            None => publication::publish_field(self.this(), &member, key),
+        };
+        Ok(self.add(publish, make)?.1)
     }
 
     /// A failure. `on_change` runs when another model or the user has failed or unfailed it.
@@ -302,7 +324,7 @@ impl<M: Model> Publication<M> {
         upper: Option<u32>,
     ) -> Result<Container<T>> {
         let (About { name, description, .. }, bounds) = (about.into(), Bounds { lower, upper, item_type: T::TYPE });
-        Ok(Container::new(host(|| publication::publish_container(self.this(), name, description, bounds.into()))?))
+        Ok(Container::new(publication::publish_container(self.this(), name, description, bounds.into())?))
     }
 
     /// A reference, for the model to keep.
@@ -327,11 +349,16 @@ impl<M: Model> Publication<M> {
         parameters: Vec<Parameter>,
         invoke: impl Fn(&mut M, &mut &[u8], &mut Vec<u8>) -> Result<()> + 'static,
     ) -> Result<Object> {
-        let (operation, parameters, instance) = (about.into().invokable(), each(parameters), self.0.clone());
+        let passing = Passing::of(parameters.iter().map(|parameter| (parameter.direction, parameter.ty)));
+        let operation = about.into().invokable();
+        let parameters = each(parameters);
         let make = |object| {
-            Slot::Operation(Rc::new(move |arguments: &mut &[u8], results: &mut Vec<u8>| {
-                instance.run(object, |model| invoke(model, arguments, results))
-            }))
+            let instance = self.0.clone();
+            let call: Box<Call> =
+                Box::new(move |arguments, results| instance.run(object, |model| invoke(model, arguments, results)));
+            // A type that is not registered keeps the operation from being published.
+            let invoke = Some(self.callee(passing.unwrap_or(Passing::Lists), call));
+            Slot::Callees(Box::new(Callees { invoke, ..Callees::default() }))
         };
         Ok(self.add(|key| publication::publish_operation(self.this(), &operation, &parameters, key), make)?.1)
     }
@@ -349,22 +376,29 @@ impl<M: Model> Publication<M> {
             (None, _) => AccessKind::WriteOnly,
             _ => AccessKind::ReadWrite,
         };
+        // Of a type that is not registered, the simulator gives the exception.
+        let passing = |direction| Passing::of([(direction, ty)]).unwrap_or(Passing::Lists);
+        let (getting, setting) = (passing(Direction::Return), passing(Direction::In));
         let make = |object| {
-            let (getter, setter) = (self.0.clone(), self.0.clone());
-            let get = get.map(|get| -> Box<Call> {
-                Box::new(move |_, value| getter.enter(object, get).map(|got| got.pack(value)))
+            let get = get.map(|get| {
+                let instance = self.0.clone();
+                self.callee(getting, Box::new(move |_, value| instance.enter(object, get).map(|got| got.pack(value))))
             });
-            let set = set.map(|set| -> Box<Call> {
-                Box::new(move |value, _| setter.run(object, |model| set(model, T::unpack(value)?)))
+            let set = set.map(|set| {
+                let instance = self.0.clone();
+                self.callee(
+                    setting,
+                    Box::new(move |value, _| instance.run(object, |model| set(model, T::unpack(value)?))),
+                )
             });
-            Slot::Property(Rc::new([get, set]))
+            Slot::Callees(Box::new(Callees { invoke: None, get, set }))
         };
         Ok(self.add(|key| publication::publish_property(self.this(), &property, ty.0, access.into(), key), make)?.1)
     }
 
     /// `Unpublish` (5.3.9.1q): withdraws the model's fields, failures, operations and properties.
     pub fn unpublish(&self) -> Result<()> {
-        host(|| publication::unpublish(self.this()))?;
+        publication::unpublish(self.this())?;
         self.0.core().outputs.take();
         Ok(())
     }

@@ -23,6 +23,9 @@ pub trait Value: Sized + 'static {
     const PRIMITIVE: Option<PrimitiveKind> = None;
     #[doc(hidden)]
     const HAS_OUTPUT: bool = false;
+    /// Whether it lies in memory as its packed form, and any sound packed value is a valid one of it.
+    #[doc(hidden)]
+    const FLAT: bool = false;
 
     /// Its handle in the type registry, where it is registered if need be.
     fn type_id() -> Result<TypeId> {
@@ -68,6 +71,7 @@ macro_rules! simple {
         impl Value for $ty {
             const SIZE: usize = size_of::<$raw>();
             const PRIMITIVE: Option<PrimitiveKind> = Some(PrimitiveKind::$kind);
+            const FLAT: bool = size_of::<Self>() == size_of::<$raw>();
 
             fn type_id() -> Result<TypeId> {
                 Ok(PrimitiveKind::$kind.type_id())
@@ -136,6 +140,7 @@ simple! {
 
 impl<T: Value, const N: usize> Value for [T; N] {
     const SIZE: usize = N * T::SIZE;
+    const FLAT: bool = T::FLAT;
     const HAS_OUTPUT: bool = T::HAS_OUTPUT;
 
     fn zero() -> Self {

@@ -6,7 +6,6 @@ use std::rc::Rc;
 
 use crate::bindings::publication;
 use crate::features::{Feature, Options};
-use crate::runtime::host;
 use crate::{About, Argument, ExceptionKind, Model, Publication, Result, TypeId, type_registry};
 
 thread_local! {
@@ -85,7 +84,7 @@ impl Flow {
         let argument = argument.and_then(|ty| ty.definition.primitive()).map(Into::into);
         let publish = if is_input { publication::publish_event_sink } else { publication::publish_event_source };
         // The simulator never hands back the key of an event flow.
-        let feature = host(|| publish(to.0.core().this.0, name, description, argument, u32::MAX))?;
+        let feature = publish(to.0.core().this.0, name, description, argument, u32::MAX)?;
         let flow = Rc::new(Self { feature, value_type, is_input, ..Self::default() });
         COLLECTED.with_borrow_mut(|all| all.iter_mut().for_each(|all| all.push(flow.clone())));
         Ok(flow)

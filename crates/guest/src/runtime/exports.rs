@@ -4,19 +4,14 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use super::instance::{outside, package};
-use super::links::{BUFFER, EventRoute, FAST, FieldRoute, Link, ROUTE_CHANGES, sent_by};
-use super::{Call, batch, current_feature, host, release, slot};
-use crate::bindings::exports::fast_path::Input;
-use crate::bindings::exports::{component, fast_path, features, library};
+use super::links::{EventRoute, FAST, FieldRoute, Link, ROUTE_CHANGES, sent_by};
+use super::{callee, calls, current_feature, groups, release, shared, slot};
+use crate::bindings::direct::CallKind;
+use crate::bindings::exports::{component, direct_path, features, library};
 use crate::bindings::{faults, types};
 use crate::{ExceptionKind, Object, Package, Uuid};
 
 type Thrown<T> = Result<T, types::Exception>;
-
-thread_local! {
-    static LAST_READ: Cell<Vec<types::Slice>> = const { Cell::new(Vec::new()) };
-    static THROWN: Cell<Option<crate::Exception>> = const { Cell::new(None) };
-}
 
 pub(crate) struct Exports;
 
@@ -25,7 +20,7 @@ impl library::Guest for Exports {
         std::panic::set_hook(Box::new(|panic| {
             let mut message = panic.payload_as_str().unwrap_or("a panic without a message").to_owned();
             message.extend(panic.location().map(|place| format!(" ({place})")));
-            host(|| faults::panicked(current_feature(), &message));
+            faults::panicked(current_feature(), &message);
         }));
         let package = package();
         library::PackageInfo {
@@ -88,18 +83,9 @@ impl component::Guest for Exports {
     }
 }
 
-fn call(call: Option<&Call>, mut arguments: &[u8]) -> Thrown<Vec<u8>> {
-    let mut results = Vec::new();
-    call.ok_or_else(|| ExceptionKind::InvalidAccess.with("the property has no such accessor"))?(
-        &mut arguments,
-        &mut results,
-    )?;
-    Ok(results)
-}
-
 impl features::Guest for Exports {
     fn execute(entry_point: u32) {
-        slot!(EntryPoint, entry_point)(None);
+        slot!(EntryPoint, entry_point)();
     }
 
     fn notify(sink: u32, sender: u32, argument: Option<types::AnySimple>) {
@@ -107,8 +93,14 @@ impl features::Guest for Exports {
     }
 
     fn read_fields(slices: Vec<types::Slice>) -> Vec<u8> {
-        LAST_READ.set(slices);
-        <Self as fast_path::Guest>::read_again()
+        let mut values = vec![0; slices.iter().map(|slice| slice.size as usize).sum()];
+        let mut rest = &mut values[..];
+        for slice in &slices {
+            slot!(Field, slice.field)
+                .access
+                .read(slice.offset as usize, rest.split_off_mut(..slice.size as usize).unwrap_or_default());
+        }
+        values
     }
 
     fn write_fields(slices: Vec<types::Slice>, values: Vec<u8>) {
@@ -121,15 +113,15 @@ impl features::Guest for Exports {
     }
 
     fn invoke(operation: u32, arguments: Vec<u8>) -> Thrown<Vec<u8>> {
-        call(Some(&*slot!(Operation, operation)), &arguments)
+        Ok(callee::serve_lists(operation, CallKind::Invoke, &arguments)?)
     }
 
     fn get_property(property: u32) -> Thrown<Vec<u8>> {
-        call(slot!(Property, property)[0].as_deref(), &[])
+        Ok(callee::serve_lists(property, CallKind::Get, &[])?)
     }
 
     fn set_property(property: u32, value: Vec<u8>) -> Thrown<()> {
-        call(slot!(Property, property)[1].as_deref(), &value).map(drop)
+        Ok(callee::serve_lists(property, CallKind::Set, &value).map(drop)?)
     }
 
     fn reference_changed(reference: u32) {
@@ -137,13 +129,17 @@ impl features::Guest for Exports {
     }
 }
 
-impl fast_path::Guest for Exports {
+impl direct_path::Guest for Exports {
+    fn share() -> direct_path::Shared {
+        shared::share()
+    }
+
     fn enable(muted: u32) {
         FAST.set(Some(muted));
     }
 
-    fn route_field(output: u32, links: Vec<fast_path::LocalLink>, via_host: bool) {
-        let link = |fast_path::LocalLink { offset, target }| Link {
+    fn route_field(output: u32, links: Vec<direct_path::LocalLink>, via_host: bool) {
+        let link = |direct_path::LocalLink { offset, target }| Link {
             from: offset as usize..(offset + target.size) as usize,
             target: slot!(Field, target.field),
             offset: target.offset as usize,
@@ -160,47 +156,23 @@ impl fast_path::Guest for Exports {
         slot!(Source, source).route.replace(Some(Rc::new(EventRoute { sinks, via_host })));
     }
 
-    fn step(entry_point: u32, first: Input, second: Input, third: Input) -> Option<fast_path::Output> {
-        for Input { target, bits } in [first, second, third].into_iter().filter(|input| input.target.size > 0) {
-            slot!(Field, target.field)
-                .access
-                .write(target.offset as usize, &bits.to_le_bytes()[..target.size as usize]);
-        }
-        let mut last = None;
-        slot!(EntryPoint, entry_point)(Some(&mut last));
-        last
+    fn forget_locations() {
+        calls::forget_locations();
     }
 
-    fn read_again() -> Vec<u8> {
-        let slices = LAST_READ.take();
-        let mut values = vec![0; slices.iter().map(|slice| slice.size as usize).sum()];
-        let mut rest = &mut values[..];
-        for slice in &slices {
-            slot!(Field, slice.field)
-                .access
-                .read(slice.offset as usize, rest.split_off_mut(..slice.size as usize).unwrap_or_default());
-        }
-        LAST_READ.set(slices);
-        values
+    fn run(count: u32, rounds: u32, time: i64, period: i64) -> u32 {
+        groups::run(count, rounds, time, period)
     }
 
-    fn invoke_small(operation: u32, arguments: (u64, u64, u64, u64)) -> Option<u64> {
-        let (arguments, mut results) = (<[u64; 4]>::from(arguments).map(u64::to_le_bytes), BUFFER.take());
-        results.clear();
-        let outcome = slot!(Operation, operation)(&mut arguments.as_flattened(), &mut results);
-        let bits = match results.first_chunk() {
-            Some(whole) => u64::from_le_bytes(*whole),
-            None => results.iter().rev().fold(0, |bits, byte| bits << 8 | u64::from(*byte)),
-        };
-        BUFFER.set(results);
-        outcome.map_err(|exception| THROWN.set(Some(exception))).ok().map(|()| bits)
+    fn notify_each(count: u32, sender: u32, argument: Option<types::AnySimple>) -> u32 {
+        sent_by(sender, || groups::notify_each(count, argument.map(Into::into).as_ref()))
     }
 
-    fn thrown() -> types::Exception {
-        THROWN.take().expect("an operation has thrown").into()
+    fn serve_simple(feature: u32, kind: CallKind, a: u64, b: u64, c: u64, d: u64) -> u64 {
+        callee::serve_simple(feature, kind, [a, b, c, d])
     }
 
-    fn run(entry_points: Vec<u32>, rounds: u32, time: i64, period: i64) -> u32 {
-        batch::run(&entry_points, rounds, time, period)
+    fn serve_packed(feature: u32, kind: CallKind) -> u32 {
+        callee::serve_packed(feature, kind)
     }
 }

@@ -1,4 +1,4 @@
-//! Who may touch a model, and when. All unsafe code of the SDK is here.
+//! Who may touch a model, and when.
 //!
 //! A model has one pointer through which it can be reached, kept in `Core::access`. Whoever makes a
 //! `&mut` of it takes it out, so there is never a second one. A method that makes an outgoing call
@@ -12,20 +12,34 @@ use std::ptr::NonNull;
 use std::rc::Rc;
 
 use super::links::{Field, push_all};
+use super::shared::{running, set_running};
 use crate::{Model, Object};
 
 thread_local! {
-    /// The instance whose method is running, and the feature that it was called for.
-    static CURRENT: Cell<(Option<NonNull<Rc<Core>>>, u32)> = const { Cell::new((None, 0)) };
+    /// The instance whose method is running.
+    static CURRENT: Cell<Option<NonNull<Rc<Core>>>> = const { Cell::new(None) };
 }
 
-/// Puts the outer running instance back, on a panic too.
-struct Running((Option<NonNull<Rc<Core>>>, u32));
+/// The outer running instance and feature, which are put back when this is dropped, on a panic too.
+struct Running {
+    instance: Option<NonNull<Rc<Core>>>,
+    feature: u32,
+}
+
+impl Running {
+    #[inline]
+    fn begin(instance: Option<NonNull<Rc<Core>>>, feature: Object) -> Self {
+        let outer = Self { instance: CURRENT.replace(instance), feature: running() };
+        set_running(feature.0);
+        outer
+    }
+}
 
 impl Drop for Running {
     #[inline]
     fn drop(&mut self) {
-        CURRENT.set(self.0);
+        CURRENT.set(self.instance);
+        set_running(self.feature);
     }
 }
 
@@ -118,15 +132,15 @@ impl<M: Model> Instance<M> {
     /// Gives `work` the model as the running one, on behalf of `feature`.
     #[inline]
     pub fn enter<T>(&self, feature: Object, work: impl FnOnce(&mut M) -> T) -> T {
-        let _outer = Running(CURRENT.replace((Some(NonNull::from(&self.0)), feature.0)));
+        let _outer = Running::begin(Some(NonNull::from(&self.0)), feature);
         self.with(work)
     }
 
-    /// Likewise, and then pushes its outputs.
+    /// Does what [`enter`](Self::enter) does, and then pushes the outputs.
     #[inline]
     pub fn run<T>(&self, feature: Object, work: impl FnOnce(&mut M) -> T) -> T {
         let result = self.enter(feature, work);
-        push_all(&self.0, None);
+        push_all(&self.0);
         result
     }
 }
@@ -146,13 +160,13 @@ pub(crate) fn lend<M: Model, T>(model: &mut M, call: impl FnOnce() -> T) -> T {
     let instance = Instance::of(model);
     let loan = Loan(instance.core());
     loan.0.access.set(Some(NonNull::from(model).cast()));
-    push_all(loan.0, None);
+    push_all(loan.0);
     call()
 }
 
 /// Runs `work` with no model as the running one.
 pub(super) fn outside<T>(this: Object, work: impl FnOnce() -> T) -> T {
-    let _outer = Running(CURRENT.replace((None, this.0)));
+    let _outer = Running::begin(None, this);
     work()
 }
 
@@ -160,11 +174,11 @@ pub(super) fn outside<T>(this: Object, work: impl FnOnce() -> T) -> T {
 pub(crate) fn current() -> Option<Rc<Core>> {
     // SAFETY: a pointer in `CURRENT` is from a reference that `enter`, further up the stack, holds until
     // it has taken the pointer out again.
-    CURRENT.get().0.map(|core| unsafe { core.as_ref() }.clone())
+    CURRENT.get().map(|core| unsafe { core.as_ref() }.clone())
 }
 
 pub(crate) fn current_feature() -> Option<u32> {
-    Some(CURRENT.get().1).filter(|feature| *feature != 0)
+    Some(running()).filter(|feature| *feature != 0)
 }
 
 /// The package that `package!` has declared.

@@ -3,8 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use super::{Core, host};
-use crate::bindings::exports::fast_path::Output;
+use super::Core;
 use crate::bindings::{events, fields};
 use crate::{AnySimple, LogKind, Object};
 
@@ -14,7 +13,7 @@ thread_local! {
     /// Counts the changes of event routes, so that an emission can tell that there were none.
     pub(super) static ROUTE_CHANGES: Cell<u32> = const { Cell::new(0) };
     static SENDER: Cell<u32> = const { Cell::new(0) };
-    pub(super) static BUFFER: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
+    static BUFFER: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
 }
 
 #[inline]
@@ -51,22 +50,21 @@ pub(crate) struct Link {
     pub offset: usize,
 }
 
-/// Pushes the outputs of an instance whose model is free or lent out. With `last`, nothing else is left to
-/// do in this call, so a final push through the simulator is left there instead.
+/// Pushes the outputs of an instance whose model is free or lent out.
 #[inline]
-pub(crate) fn push_all(core: &Core, last: Option<&mut Option<Output>>) {
+pub(crate) fn push_all(core: &Core) {
     if core.routed.get() > 0 || FAST.get().is_none() {
-        push_each(core, last);
+        push_each(core);
     }
 }
 
-fn push_each(core: &Core, mut last: Option<&mut Option<Output>>) {
+fn push_each(core: &Core) {
     if core.quiet.get() {
         return;
     }
     // No model runs during a push, so the list cannot change.
     let outputs = core.outputs.borrow();
-    for (index, output) in outputs.iter().enumerate() {
+    for output in outputs.iter() {
         let route = output.route.borrow();
         let (links, via_host) =
             route.as_ref().map_or((&[][..], FAST.get().is_none()), |route| (&route.links, route.via_host));
@@ -83,13 +81,8 @@ fn push_each(core: &Core, mut last: Option<&mut Option<Output>>) {
         links.iter().for_each(|link| link.target.access.write(link.offset, &value[link.from.clone()]));
         // The simulator may change the route before the import returns.
         drop(route);
-        match &mut last {
-            _ if !via_host => {}
-            Some(last) if index + 1 == outputs.len() && output.size <= 8 => {
-                **last =
-                    Some(Output { field: output.object.0, size: output.size as u32, bits: u64::from_le_bytes(word) });
-            }
-            _ => fields::push_value(output.object.0, value),
+        if via_host {
+            fields::push_value(output.object.0, value);
         }
         if let Some(buffer) = buffer {
             BUFFER.set(buffer);
@@ -111,10 +104,11 @@ pub(crate) struct EventRoute {
 
 /// Runs `notify` with `sender` as the event source that is notifying.
 #[inline]
-pub(super) fn sent_by(sender: u32, notify: impl FnOnce()) {
+pub(super) fn sent_by<T>(sender: u32, notify: impl FnOnce() -> T) -> T {
     let outer = SENDER.replace(sender);
-    notify();
+    let result = notify();
     SENDER.set(outer);
+    result
 }
 
 impl Source {
@@ -127,7 +121,7 @@ impl Source {
     pub fn emit(&self, argument: Option<AnySimple>) {
         let route = self.route.borrow().clone();
         if route.as_ref().map_or(FAST.get().is_none(), |route| route.via_host) {
-            return host(|| events::emit(self.object.0, argument.map(Into::into).as_ref()));
+            return events::emit(self.object.0, argument.map(Into::into).as_ref());
         }
         let (Some(route), argument) = (route, argument.map(AnySimple::canonical)) else { return };
         sent_by(self.object.0, || {

@@ -3,15 +3,11 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::{Core, Field, FieldAccess, Members, Sink, Source};
-use crate::bindings::exports::fast_path::Output;
+use super::{Callees, Core, Field, FieldAccess, Members, Sink, Source};
 use crate::{Object, Result};
 
-/// Takes packed arguments off the front of the slice, and appends packed results.
-pub(crate) type Call = dyn Fn(&mut &[u8], &mut Vec<u8>) -> Result<()>;
-
-/// Executes, and pushes as `push_all` does.
-pub(crate) type EntryPoint = dyn Fn(Option<&mut Option<Output>>);
+/// Executes, and pushes the outputs.
+pub(crate) type EntryPoint = dyn Fn();
 
 /// The life cycle of an instance, whatever its type.
 pub(crate) trait Component {
@@ -33,8 +29,7 @@ pub(crate) enum Slot {
     Sink(Rc<Sink>),
     Source(Rc<Source>),
     Reference(Rc<Members>),
-    Operation(Rc<Call>),
-    Property(Rc<[Option<Box<Call>>; 2]>),
+    Callees(Box<Callees>),
 }
 
 pub(crate) struct Table {

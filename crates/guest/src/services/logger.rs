@@ -4,12 +4,12 @@
 use std::fmt;
 
 use crate::bindings::logger;
-use crate::runtime::{current, host, is_muted};
+use crate::runtime::{current, is_muted};
 use crate::{LogKind, Object};
 
 /// `QueryLogMessageKind` (5.3.1c).
 pub fn query_kind(name: &str) -> LogKind {
-    LogKind(host(|| logger::query_log_message_kind(name)))
+    LogKind(logger::query_log_message_kind(name))
 }
 
 /// `Log` (5.3.1f), as the running model. A message that would be dropped is not formatted.
@@ -23,7 +23,7 @@ pub fn log(kind: LogKind, message: fmt::Arguments<'_>) {
 /// `Log` (5.3.1f), with any sender.
 pub fn log_as(sender: Object, kind: LogKind, message: fmt::Arguments<'_>) {
     let text = message.to_string();
-    host(|| logger::log(sender.0, &text, kind.0));
+    logger::log(sender.0, &text, kind.0);
 }
 
 /// Logs an Information message, formatted like `format!`.

@@ -2,14 +2,13 @@
 
 use crate::Object;
 use crate::bindings::resolver as wit;
-use crate::runtime::host;
 
 /// `ResolveAbsolute` (5.3.5b).
 pub fn resolve_absolute(path: &str) -> Option<Object> {
-    host(|| wit::resolve_absolute(path)).map(Object)
+    wit::resolve_absolute(path).map(Object)
 }
 
 /// `ResolveRelative` (5.3.5c).
 pub fn resolve_relative(path: &str, sender: Object) -> Option<Object> {
-    host(|| wit::resolve_relative(path, sender.0)).map(Object)
+    wit::resolve_relative(path, sender.0).map(Object)
 }

@@ -2,7 +2,6 @@
 //! that is negative.
 
 use crate::bindings::scheduler::{self as wit, EventTime};
-use crate::runtime::host;
 use crate::{DateTime, Duration, EntryPoint, EventId, Result};
 
 macro_rules! time_kinds {
@@ -10,12 +9,12 @@ macro_rules! time_kinds {
         $(#[$add_doc])*
         pub fn $add(entry_point: impl EntryPoint, time: $ty, cycle_time: Duration, repeat: i64) -> Result<EventId> {
             let entry_point = entry_point.object()?.0;
-            Ok(EventId(host(|| wit::add_event(entry_point, EventTime::$case(time.nanos()), cycle_time.nanos(), repeat))?))
+            Ok(EventId(wit::add_event(entry_point, EventTime::$case(time.nanos()), cycle_time.nanos(), repeat)?))
         }
 
         $(#[$set_doc])*
         pub fn $set(event: EventId, time: $ty) -> Result<()> {
-            Ok(host(|| wit::set_event_time(event.0, EventTime::$case(time.nanos())))?)
+            Ok(wit::set_event_time(event.0, EventTime::$case(time.nanos()))?)
         }
     )*};
 }
@@ -46,35 +45,35 @@ time_kinds! {
 /// `AddImmediateEvent` (5.3.3i).
 pub fn add_immediate_event(entry_point: impl EntryPoint) -> Result<EventId> {
     let entry_point = entry_point.object()?.0;
-    Ok(EventId(host(|| wit::add_immediate_event(entry_point))?))
+    Ok(EventId(wit::add_immediate_event(entry_point)?))
 }
 
 /// `RemoveEvent` (5.3.3k).
 pub fn remove_event(event: EventId) -> Result<()> {
-    Ok(host(|| wit::remove_event(event.0))?)
+    Ok(wit::remove_event(event.0)?)
 }
 
 /// `SetEventCycleTime` (5.3.3p).
 pub fn set_event_cycle_time(event: EventId, cycle_time: Duration) -> Result<()> {
-    Ok(host(|| wit::set_event_cycle_time(event.0, cycle_time.nanos()))?)
+    Ok(wit::set_event_cycle_time(event.0, cycle_time.nanos())?)
 }
 
 /// `SetEventCount` (5.3.3q).
 pub fn set_event_count(event: EventId, count: i64) -> Result<()> {
-    Ok(host(|| wit::set_event_count(event.0, count))?)
+    Ok(wit::set_event_count(event.0, count)?)
 }
 
 /// Whether an event is waiting or executing.
 pub fn is_event_scheduled(event: EventId) -> bool {
-    host(|| wit::is_event_scheduled(event.0))
+    wit::is_event_scheduled(event.0)
 }
 
 /// `GetCurrentEventId` (5.3.3r).
 pub fn current_event() -> Option<EventId> {
-    host(wit::get_current_event_id).map(EventId)
+    wit::get_current_event_id().map(EventId)
 }
 
 /// `GetNextScheduledEventTime` (5.3.3s).
 pub fn next_event_time() -> Option<Duration> {
-    host(wit::get_next_scheduled_event_time).map(Duration::from_nanos)
+    wit::get_next_scheduled_event_time().map(Duration::from_nanos)
 }

@@ -3,7 +3,6 @@
 pub use smpw_types::Factory;
 
 use crate::bindings::{each, simulator as wit};
-use crate::runtime::host;
 use crate::{Caller, DocumentKind, EntryPoint, Object, Result, SimulatorState, Uuid};
 
 macro_rules! transitions {
@@ -11,7 +10,7 @@ macro_rules! transitions {
         $(#[$doc])*
         pub fn $name(caller: &mut impl Caller, $($arg: $ty),*) -> Result<()> {
             #[allow(clippy::redundant_closure)]
-            Ok(caller.lend(|| host(|| wit::$name($($pass),*)))?)
+            Ok(caller.lend(|| wit::$name($($pass),*))?)
         }
     )*};
 }
@@ -49,38 +48,38 @@ transitions! {
 
 /// `GetState` (5.3.7o).
 pub fn state() -> SimulatorState {
-    host(wit::get_state).into()
+    wit::get_state().into()
 }
 
 /// `AddInitEntryPoint` (5.3.7p).
 pub fn add_init_entry_point(entry_point: impl EntryPoint) -> Result<()> {
     let entry_point = entry_point.object()?.0;
-    Ok(host(|| wit::add_init_entry_point(entry_point))?)
+    Ok(wit::add_init_entry_point(entry_point)?)
 }
 
 /// `AddModel` (5.3.7q).
 pub fn add_model(model: Object) -> Result<()> {
-    Ok(host(|| wit::add_model(model.0))?)
+    Ok(wit::add_model(model.0)?)
 }
 
 /// `AddService` (5.3.7r).
 pub fn add_service(service: Object) -> Result<()> {
-    Ok(host(|| wit::add_service(service.0))?)
+    Ok(wit::add_service(service.0)?)
 }
 
 /// `GetService` (5.3.7s).
 pub fn service(name: &str) -> Option<Object> {
-    host(|| wit::get_service(name)).map(Object)
+    wit::get_service(name).map(Object)
 }
 
 /// `GetFactory` (5.3.7bb).
 pub fn factory(uuid: Uuid) -> Option<Factory> {
-    host(|| wit::get_factory(uuid.into())).map(Into::into)
+    wit::get_factory(uuid.into()).map(Into::into)
 }
 
 /// `GetFactories` (5.3.7cc).
 pub fn factories() -> Vec<Factory> {
-    each(host(wit::get_factories))
+    each(wit::get_factories())
 }
 
 /// `CreateInstance` (5.3.7aa): none if no factory has this UUID. The component joins the tree when a
@@ -92,5 +91,5 @@ pub fn create_instance(
     description: &str,
     parent: Object,
 ) -> Result<Option<Object>> {
-    Ok(caller.lend(|| host(|| wit::create_instance(uuid.into(), name, description, parent.0)))?.map(Object))
+    Ok(caller.lend(|| wit::create_instance(uuid.into(), name, description, parent.0))?.map(Object))
 }
