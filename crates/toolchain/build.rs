@@ -40,7 +40,7 @@ fn main() -> Result<()> {
             }
         }
     }
-    let plain = bindings(&root.join("wit"), "fast-package", "wit", |name| format!("wit_{name}"))?;
+    let plain = bindings(&root.join("wit"), "direct-package", "wit", |name| format!("wit_{name}"))?;
     let prefix = |name: &str| if name == "hosted" { name.into() } else { format!("hosted_{name}") };
     let hosted = bindings(&root.join("wit"), "hosted-exports", "hosted_wit", prefix)?;
     for (folder, files) in [("runtime", plain), ("runtime/hosted", hosted)] {

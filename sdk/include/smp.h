@@ -117,6 +117,8 @@ struct smp_type {
         uint32_t id, packed;
         uint8_t form, primitive;
         bool registered, has_output;
+        /* Whether a value lies in memory as its packed form. */
+        bool flat;
         smp_type **members;
     } known;
 };

@@ -74,7 +74,6 @@ bool smp_hand_over(wit_types_exception_t *thrown) {
 void smp_report_uncaught(smp_object feature) {
     wit_types_exception_t thrown;
     smp_hand_over(&thrown);
-    smp_to_host();
     wit_faults_uncaught(feature, &thrown);
     wit_types_exception_free(&thrown);
 }
@@ -97,7 +96,6 @@ void smp_panic(const char *format, ...) {
                  smp_pending->message, smp_pending->name);
     length = strlen(message);
     for (size_t at = 0; (at += smp_valid_length((uint8_t *)message + at, length - at)) < length;) message[at] = '?';
-    smp_to_host();
     wit_faults_panicked(smp_running.feature ? &smp_running.feature : NULL, &(wit_string_t){(uint8_t *)message, length});
     __builtin_trap();
 }

@@ -9,7 +9,7 @@ smp_object smp_add_entry_point(const char *name, const char *description, smp_me
     return entry->object;
 }
 
-void exports_wit_features_execute(uint32_t entry_point) { smp_execute(SMP_AT_KEY(smp_entry, entry_point), NULL); }
+void exports_wit_features_execute(uint32_t entry_point) { smp_execute(SMP_AT_KEY(smp_entry, entry_point)); }
 
 typedef struct sink {
     smp_instance *instance;
@@ -23,7 +23,7 @@ typedef struct sink {
 typedef struct route {
     uint32_t users;
     bool via_host;
-    exports_wit_fast_path_list_key_t sinks;
+    exports_wit_direct_path_list_key_t sinks;
 } route;
 
 struct smp_source {
@@ -54,7 +54,7 @@ smp_object smp_add_sink(const char *name, const char *description, smp_type *typ
 
 static void let_go(route *route) {
     if (!route || --route->users > 0) return;
-    exports_wit_fast_path_list_key_free(&route->sinks);
+    exports_wit_direct_path_list_key_free(&route->sinks);
     free(route);
 }
 
@@ -90,7 +90,7 @@ static void deliver(const sink *sink, const wit_types_any_simple_t *argument) {
     }
     smp_frame outer = smp_enter(sink->instance, sink->object);
     sink->notify(sink->self, value);
-    smp_finish(outer, NULL);
+    smp_finish(outer);
     if (text) free(text);
 }
 
@@ -100,6 +100,22 @@ void exports_wit_features_notify(uint32_t key, smp_object source, wit_types_any_
     deliver(SMP_AT_KEY(sink, key), argument);
     sender = outer;
     if (argument) wit_types_any_simple_free(argument);
+}
+
+uint32_t exports_wit_direct_path_notify_each(uint32_t count, smp_object source, wit_types_any_simple_t *argument) {
+    smp_span inbox = smp_claim(sizeof(smp_group) + count * sizeof(uint32_t));
+    smp_group *group = (smp_group *)inbox.start;
+    smp_object outer = sender;
+    sender = source;
+    uint32_t done = 0;
+    do {
+        group->position = done;
+        deliver(SMP_AT_KEY(sink, group->keys[done++]), argument);
+    } while (done < count && !group->stop);
+    sender = outer;
+    smp_inbox = inbox;
+    if (argument) wit_types_any_simple_free(argument);
+    return done;
 }
 
 static bool leads_to(const route *route, uint32_t key) {
@@ -123,7 +139,6 @@ void smp_emit(smp_source *source, const void *value) {
     smp_leave();
     route *followed = source->route;
     if (followed ? followed->via_host : !smp_fast) {
-        smp_to_host();
         wit_events_emit(source->object, source->type ? &argument : NULL);
     } else if (followed) {
         smp_object outer = sender;
@@ -139,7 +154,7 @@ void smp_emit(smp_source *source, const void *value) {
     if (text) free(text);
 }
 
-void exports_wit_fast_path_route_event(uint32_t key, smp_object object, exports_wit_fast_path_list_key_t *sinks,
+void exports_wit_direct_path_route_event(uint32_t key, smp_object object, exports_wit_direct_path_list_key_t *sinks,
                                        bool via_host) {
     (void)object;
     smp_source *source = SMP_AT_KEY(smp_source, key);

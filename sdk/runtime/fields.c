@@ -10,10 +10,10 @@ typedef struct smp_field {
     void *value;
     smp_keeper *keeper;
     bool routed, via_host;
-    exports_wit_fast_path_list_local_link_t links;
+    exports_wit_direct_path_list_local_link_t links;
 } smp_field;
 
-static void release(void *field) { exports_wit_fast_path_list_local_link_free(&((smp_field *)field)->links); }
+static void release(void *field) { exports_wit_direct_path_list_local_link_free(&((smp_field *)field)->links); }
 
 static smp_field *make(const smp_type *type, void *value) {
     smp_field *field = smp_own(sizeof *field, release);
@@ -26,7 +26,11 @@ smp_object smp_add_field(const smp_member *member, void *base) {
     if (!type) return SMP_NONE;
     smp_field *field = make(type, (void *)((uintptr_t)base + member->offset));
     wit_types_member_t described = smp_member_to_wit(member, type);
-    if (!SMP_ACT(publication_publish_field, smp_this(), &described, SMP_KEY(field), &field->object)) return SMP_NONE;
+    uint32_t key = SMP_KEY(field);
+    bool published = type->known.flat
+                         ? SMP_ACT(direct_publish_field_at, smp_this(), &described, key, SMP_KEY(field->value), &field->object)
+                         : SMP_ACT(publication_publish_field, smp_this(), &described, key, &field->object);
+    if (!published) return SMP_NONE;
     if ((described.output || type->known.has_output) && !(member->flags & SMP_MANUAL)) {
         smp_instance *instance = field->instance;
         *(instance->outputs ? &instance->last_output->next_output : &instance->outputs) = field;
@@ -85,7 +89,7 @@ void smp_push_kept(const smp_keeper *keeper, const uint8_t *value) {
         wit_fields_push_value(field->object, &(wit_types_data_t){(uint8_t *)value, field->type->known.packed});
 }
 
-static void push(const smp_instance *instance, smp_last_push *last) {
+static void push(const smp_instance *instance) {
     /* No model runs during a push, so one buffer serves all. */
     static smp_buffer buffer;
     for (const smp_field *field = instance->quiet ? NULL : instance->outputs; field; field = field->next_output) {
@@ -97,25 +101,18 @@ static void push(const smp_instance *instance, smp_last_push *last) {
         smp_read(field->type, field->value, 0, value, size);
         for (size_t n = 0; n < field->links.len; n++)
             smp_write_slice(&field->links.ptr[n].target, value + field->links.ptr[n].offset);
-        if (via_host && last && !field->next_output && size <= 8) {
-            *last = (smp_last_push){field->object, size, 0};
-            memcpy(&last->bits, value, size);
-        } else if (via_host) {
-            wit_fields_push_value(field->object, &(wit_types_data_t){value, size});
-        }
+        if (via_host) wit_fields_push_value(field->object, &(wit_types_data_t){value, size});
     }
 }
 
-void smp_push_each(smp_instance *instance, smp_last_push *last) {
-    push(instance, instance->peers ? NULL : last);
-    for (smp_peer *peer = instance->quiet ? NULL : instance->peers; peer; peer = peer->next) push(peer->instance, NULL);
+void smp_push_each(smp_instance *instance) {
+    push(instance);
+    for (smp_peer *peer = instance->quiet ? NULL : instance->peers; peer; peer = peer->next) push(peer->instance);
 }
 
-static exports_wit_features_list_slice_t last_read;
-
-void exports_wit_fast_path_read_again(wit_types_data_t *values) {
+void exports_wit_features_read_fields(exports_wit_features_list_slice_t *slices, wit_types_data_t *values) {
     smp_buffer buffer = {0};
-    for (const wit_types_slice_t *slice = last_read.ptr; slice < last_read.ptr + last_read.len; slice++) {
+    for (const wit_types_slice_t *slice = slices->ptr; slice < slices->ptr + slices->len; slice++) {
         const smp_field *field = SMP_AT_KEY(smp_field, slice->field);
         uint8_t *out = smp_extend(&buffer, slice->size);
         if (field->keeper)
@@ -123,13 +120,8 @@ void exports_wit_fast_path_read_again(wit_types_data_t *values) {
         else
             smp_read(field->type, field->value, slice->offset, out, slice->size);
     }
+    exports_wit_features_list_slice_free(slices);
     *values = (wit_types_data_t){buffer.data, buffer.size};
-}
-
-void exports_wit_features_read_fields(exports_wit_features_list_slice_t *slices, wit_types_data_t *values) {
-    exports_wit_features_list_slice_free(&last_read);
-    last_read = *slices;
-    exports_wit_fast_path_read_again(values);
 }
 
 void exports_wit_features_write_fields(exports_wit_features_list_slice_t *slices, wit_types_data_t *values) {
@@ -139,7 +131,7 @@ void exports_wit_features_write_fields(exports_wit_features_list_slice_t *slices
     wit_types_data_free(values);
 }
 
-void exports_wit_fast_path_route_field(uint32_t output, exports_wit_fast_path_list_local_link_t *links, bool via_host) {
+void exports_wit_direct_path_route_field(uint32_t output, exports_wit_direct_path_list_local_link_t *links, bool via_host) {
     smp_field *field = SMP_AT_KEY(smp_field, output);
     field->instance->routed += !field->routed;
     release(field);

@@ -158,7 +158,7 @@ static bool step(smp_instance *instance, smp_method *method, wit_types_exception
     smp_frame outer = smp_enter(instance, instance->object);
     method(instance->self);
     smp_running = outer;
-    smp_push_outputs(instance, NULL);
+    smp_push_outputs(instance);
     return smp_hand_over(thrown);
 }
 
@@ -177,7 +177,7 @@ void exports_wit_component_remove_links(uint32_t key, smp_object target) {
     smp_instance *instance = SMP_AT_KEY(smp_instance, key);
     smp_frame outer = smp_enter(instance, instance->object);
     instance->model->remove_links(instance->self, target);
-    smp_finish(outer, NULL);
+    smp_finish(outer);
 }
 
 static struct storage {

@@ -58,7 +58,7 @@ static inline smp_frame smp_enter(smp_instance *instance, smp_object feature) {
 
 /* Zeroed memory. Where there is none, that is a fault. */
 void *smp_allocate(size_t size);
-/* Likewise, for a feature. It is freed with the running instance, after `release` unless that is NULL. */
+/* Zeroed memory for a feature. It is freed with the running instance, after `release` unless that is NULL. */
 void *smp_own(size_t size, smp_method *release);
 /* From now on the outputs of `peer` are pushed with those of the running instance. */
 void smp_share(smp_instance *peer);
@@ -101,35 +101,42 @@ wit_types_uuid_t smp_uuid(const char *text);
 /* The caller frees the list. */
 wit_types_uuid_t *smp_uuids(const char *text, size_t *count);
 
-/* batch.c */
+/* direct.c */
 
-typedef enum smp_standing {
-    /* No batch is running. */
-    SMP_OUTSIDE,
-    /* The running execution has made an import, so the simulator decides whether the batch goes on. */
-    SMP_SEEN,
-    /* The simulator knows which execution is under way, and that one has made no import. */
-    SMP_TOLD,
-    /* The simulator believes an earlier execution to be under way. */
-    SMP_UNTOLD
-} smp_standing;
-
-extern smp_standing smp_batch;
 extern bool smp_fast;
 extern uint32_t smp_muted;
+/* The simulator sets it when a call of `direct` has thrown. */
+extern volatile uint32_t smp_call_threw;
 
-void smp_tell_batch(void);
+typedef struct smp_span {
+    uint8_t *start;
+    size_t size;
+} smp_span;
 
-/* Comes before every import but `push-value`. */
-static inline void smp_to_host(void) {
-    if (smp_batch > SMP_SEEN) smp_tell_batch();
+/* The free part of the inbox. */
+extern smp_span smp_inbox;
+
+static inline size_t smp_aligned(size_t size) { return (size + 15) & ~(size_t)15; }
+
+/* Takes bytes off the front of the inbox. Returns the inbox as it was, which the caller puts back. */
+static inline smp_span smp_claim(size_t size) {
+    smp_span outer = smp_inbox;
+    smp_inbox.start += smp_aligned(size);
+    smp_inbox.size -= smp_aligned(size);
+    return outer;
 }
+
+/* What the inbox starts with in `run` and `notify-each`. */
+typedef struct smp_group {
+    volatile uint32_t position, stop;
+    uint32_t keys[];
+} smp_group;
 
 static inline bool smp_is_muted(uint32_t kind) { return kind < 32 && (smp_muted >> kind & 1); }
 
 /* Each calls an import that can throw, and says whether it succeeded. ASK is for those that change nothing. ACT does
  * nothing while an exception is pending. LEAVE, for those that can reach models, also pushes outputs first. */
-#define SMP_ASK(import, ...) (smp_to_host(), wit_##import(__VA_ARGS__ __VA_OPT__(, ) & smp_error) || smp_adopt_error())
+#define SMP_ASK(import, ...) (wit_##import(__VA_ARGS__ __VA_OPT__(, ) & smp_error) || smp_adopt_error())
 #define SMP_ACT(...) (!smp_pending && SMP_ASK(__VA_ARGS__))
 #define SMP_LEAVE(...) (smp_leave() && SMP_ASK(__VA_ARGS__))
 
@@ -150,6 +157,22 @@ smp_type *smp_array_of(smp_type *item, uint32_t count);
 smp_type *smp_type_of_member(const smp_member *member);
 wit_types_member_t smp_member_to_wit(const smp_member *member, const smp_type *type);
 
+static inline uint64_t smp_canonical_double(uint64_t bits) {
+    return bits << 1 > UINT64_C(0x7ff) << 53 ? UINT64_C(0x7ff8) << 48 : bits;
+}
+
+/* A copy of unknown size leaves WebAssembly's code, which takes many times as long as a number does. */
+static inline void smp_move(void *to, const void *from, size_t size) {
+    if (size == 8)
+        memcpy(to, from, 8);
+    else if (size == 4)
+        memcpy(to, from, 4);
+    else if (size == 1)
+        memcpy(to, from, 1);
+    else
+        memcpy(to, from, size);
+}
+
 /* Read and write `size` bytes of the packed form of a value, from `offset` on. */
 void smp_read(const smp_type *type, const void *value, uint32_t offset, uint8_t *out, uint32_t size);
 void smp_write(const smp_type *type, void *value, uint32_t offset, const uint8_t *data, uint32_t size);
@@ -167,25 +190,28 @@ uint8_t *smp_extend(smp_buffer *buffer, size_t size);
 
 /* fields.c */
 
-/* With `last`, nothing else is left to do in this call, so a final push through the simulator is left there. */
-typedef exports_wit_fast_path_output_t smp_last_push;
-void smp_push_each(smp_instance *instance, smp_last_push *last);
+void smp_push_each(smp_instance *instance);
 
-static inline void smp_push_outputs(smp_instance *instance, smp_last_push *last) {
-    if (instance->routed || !smp_fast || instance->peers) smp_push_each(instance, last);
+/* Whether a push of the outputs of an instance, or of none, can do anything. */
+static inline bool smp_may_push(const smp_instance *instance) {
+    return instance && (instance->routed || !smp_fast || instance->peers);
+}
+
+static inline void smp_push_outputs(smp_instance *instance) {
+    if (smp_may_push(instance)) smp_push_each(instance);
 }
 
 static inline bool smp_leave(void) {
     if (smp_pending) return false;
-    if (smp_running.instance) smp_push_outputs(smp_running.instance, NULL);
+    smp_push_outputs(smp_running.instance);
     return true;
 }
 
 /* Ends a method that has nobody to throw to. */
-static inline void smp_finish(smp_frame outer, smp_last_push *last) {
+static inline void smp_finish(smp_frame outer) {
     smp_frame ended = smp_running;
+    smp_push_outputs(ended.instance);
     smp_running = outer;
-    smp_push_outputs(ended.instance, smp_pending ? NULL : last);
     if (__builtin_expect(smp_pending != NULL, 0)) smp_report_uncaught(ended.feature);
 }
 
@@ -213,22 +239,20 @@ typedef struct smp_entry {
     void *self;
 } smp_entry;
 
-static inline void smp_execute(const smp_entry *entry, smp_last_push *last) {
+static inline void smp_execute(const smp_entry *entry) {
     smp_frame outer = smp_enter(entry->instance, entry->object);
     entry->execute(entry->self);
-    smp_finish(outer, last);
+    smp_finish(outer);
 }
 
 smp_object smp_source_object(const smp_source *source);
 
-/* invocation.c */
+/* parameters.c and calls.c */
 
 /* A value for each parameter, and the list of their addresses, in one block to free. */
 void **smp_make_values(const smp_parameter *parameters, uint32_t count);
-/* Calls by the feature's own handle. `returned` is the place that its return value was published in. Strings that come
- * back point into `kept`, which the next call replaces. */
-bool smp_call_bound(smp_object bound, uint32_t returned, const smp_operation *operation, void *const *values,
-                    wit_types_data_t *kept);
+/* Calls by the feature's own handle. Strings that come back point into `kept`, which the next call replaces. */
+bool smp_call_bound(smp_object bound, const smp_operation *operation, void *const *values, wit_types_data_t *kept);
 bool smp_get_bound(smp_object bound, const smp_type *type, void *value, wit_types_data_t *kept);
 bool smp_set_bound(smp_object bound, const smp_type *type, const void *value);
 

@@ -6,7 +6,6 @@
 void smp_log_as(smp_object sender, uint32_t kind, const char *message) {
     if (smp_is_muted(kind)) return;
     wit_string_t text = smp_text(message);
-    smp_to_host();
     wit_logger_log(sender, &text, kind);
     smp_drop_texts();
 }
@@ -21,9 +20,9 @@ void smp_log(uint32_t kind, const char *format, ...) {
     free(message);
 }
 
-int64_t smp_mission_time(void) { return smp_to_host(), wit_time_keeper_get_mission_time(); }
+int64_t smp_mission_time(void) { return wit_time_keeper_get_mission_time(); }
 
-int64_t smp_epoch_time(void) { return smp_to_host(), wit_time_keeper_get_epoch_time(); }
+int64_t smp_epoch_time(void) { return wit_time_keeper_get_epoch_time(); }
 
 int64_t smp_schedule(smp_object entry_point, int64_t delay, int64_t cycle_time, int64_t repeat) {
     int64_t event = -1;
@@ -57,7 +56,6 @@ bool smp_emit_global(const char *name) {
 smp_object smp_resolve(const char *path) {
     smp_object found = SMP_NONE;
     wit_string_t text = smp_text(path);
-    smp_to_host();
     bool is = path && *path == '/' ? wit_resolver_resolve_absolute(&text, &found)
                                    : wit_resolver_resolve_relative(&text, smp_this(), &found);
     return is ? found : SMP_NONE;

@@ -4,7 +4,8 @@
 #define PRIMITIVE(variable, KIND, T, how)                                                                              \
     smp_type variable = {                                                                                              \
         .size = sizeof(T),                                                                                             \
-        .known = {WIT_TYPES_PRIMITIVE_TYPE_KIND_##KIND, sizeof(T), how, WIT_TYPES_PRIMITIVE_TYPE_KIND_##KIND, true}}
+        .known = {WIT_TYPES_PRIMITIVE_TYPE_KIND_##KIND, sizeof(T), how, WIT_TYPES_PRIMITIVE_TYPE_KIND_##KIND, true,    \
+                  .flat = how != SMP_POINTER}}
 
 PRIMITIVE(smp_char8, CHAR8, char, SMP_BYTES);
 PRIMITIVE(smp_bool, BOOLEAN, bool, SMP_TRUTH);
@@ -107,12 +108,16 @@ bool smp_lay_out(smp_type *type) {
     default: smp_throw("InvalidType", "type `%s` has no kind", type->name ? type->name : ""); return false;
     }
     if (!type->size) type->size = size;
+    type->known.flat = type->known.form == SMP_ITEMS ? item->known.flat && type->size == type->known.packed
+                                                     : type->known.form < SMP_CHARS;
     if (type->known.form != SMP_PARTS) return true;
+    type->known.flat = type->kind != SMP_ARRAY && (!item || item->known.flat);
     free(type->known.members);
     type->known.members = smp_allocate(type->count * sizeof(smp_type *));
     for (uint32_t n = 0; n < type->count; n++) {
         smp_type *part = type->known.members[n] = smp_type_of_member(&type->members[n]);
         if (!part) return false;
+        type->known.flat &= part->known.flat && type->members[n].offset == type->known.packed;
         if (type->kind != SMP_ARRAY) type->known.packed += part->known.packed;
         type->known.has_output |= part->known.has_output || type->members[n].flags & SMP_OUTPUT;
     }
@@ -188,7 +193,6 @@ bool smp_register_type(smp_type *type) {
     ours.name = smp_text(type->name);
     ours.description = smp_text(type->description);
     ours.definition = define(type, &list);
-    smp_to_host();
     bool taken = type->uuid && wit_type_registry_get_type(&ours.uuid, &type->known.id);
     type->known.registered = taken ? share(type, &ours) : SMP_ACT(type_registry_add_type, &ours, &type->known.id);
     free(list);

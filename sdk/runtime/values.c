@@ -17,7 +17,7 @@ static inline void read_leaf(uint8_t form, const uint8_t *value, uint8_t *out, u
     if (form == SMP_DOUBLE) {
         uint64_t bits;
         memcpy(&bits, value, 8);
-        if (bits << 1 > UINT64_C(0x7ff) << 53) bits = UINT64_C(0x7ff8) << 48;
+        bits = smp_canonical_double(bits);
         memcpy(out, &bits, 8);
     } else if (form == SMP_SINGLE) {
         uint32_t bits;
@@ -32,7 +32,7 @@ static inline void read_leaf(uint8_t form, const uint8_t *value, uint8_t *out, u
         memset(out + length, 0, size - length);
         for (size_t at = 0; (at += smp_valid_length(out + at, length - at)) < length;) out[at] = '?';
     } else {
-        memcpy(out, value, size);
+        smp_move(out, value, size);
     }
 }
 
@@ -66,15 +66,19 @@ static void transfer(const smp_type *type, uintptr_t value, uint32_t offset, uin
 }
 
 void smp_read(const smp_type *type, const void *value, uint32_t offset, uint8_t *out, uint32_t size) {
-    if (type->known.form == SMP_DOUBLE)
-        read_leaf(SMP_DOUBLE, value, out, 8);
+    uint8_t form = type->known.form;
+    const uint8_t *start = (const uint8_t *)value + offset;
+    if (form == SMP_DOUBLE || (type->known.flat && form == SMP_ITEMS && type->item->known.form == SMP_DOUBLE))
+        for (uint32_t at = 0; at < size; at += 8) read_leaf(SMP_DOUBLE, start + at, out + at, 8);
+    else if (form < SMP_CHARS && size > 0)
+        read_leaf(form, start, out, size);
     else
         transfer(type, (uintptr_t)value, offset, out, size, false);
 }
 
 void smp_write(const smp_type *type, void *value, uint32_t offset, const uint8_t *data, uint32_t size) {
-    if (type->known.form == SMP_DOUBLE)
-        memcpy(value, data, 8);
+    if (type->known.flat)
+        smp_move((uint8_t *)value + offset, data, size);
     else
         transfer(type, (uintptr_t)value, offset, (uint8_t *)data, size, true);
 }

@@ -83,7 +83,7 @@ SAME(Services, Resolver) SAME(Services, Scheduler) SAME(Services, TimeKeeper)
 /// SMP_LEAVE, between two exchanges of what the models' own objects and the simulator have to tell each other.
 #define LEAVE(...) (::Smpw::detail::Settled(), SMP_LEAVE(__VA_ARGS__) && (::Smpw::detail::Settled(), true))
 /// Calls an import that cannot throw.
-#define GET(import, ...) (smp_to_host(), wit_##import(__VA_ARGS__))
+#define GET(import, ...) wit_##import(__VA_ARGS__)
 
 /// Makes an instance the running one for a scope, so that features are added to it.
 struct Running {

@@ -76,7 +76,7 @@ struct Smpw::Request : HostedRequest {
         smp_operation operation = {name.c_str(), "", 0, count, parameters.data()};
         detail::Settled();
         if (!property)
-            smp_call_bound(feature, place, &operation, values, &results);
+            smp_call_bound(feature, &operation, values, &results);
         else if (place == 0)
             smp_get_bound(feature, parameters[0].type, values[0], &results);
         else
