@@ -1,11 +1,14 @@
-//! Random assemblies and schedules give the same results and logs however they are executed.
+//! Random assemblies and schedules give the same results, logs and breakpoints however they are executed.
 
+use std::collections::BTreeSet;
+
+use sha2::{Digest, Sha256};
 use smpw::{
     Duration, EventTime, Isolation, ObjectId, ObjectKind, Scenario, Simulation, Simulator, SimulatorState, Value,
     internal::Activity,
 };
 
-use crate::support::{Logs, guest, opener};
+use crate::support::{Folder, Logs, guest, opener};
 
 const SEEDS: u64 = 300;
 
@@ -58,7 +61,7 @@ fn build(scenario: &Scenario, seed: u64) -> Simulation {
         let kind = if uniform || index == 0 {
             "Restless"
         } else {
-            random.pick(&["Restless", "Restless", "Affine", "Pulse", "Sum"])
+            random.pick(&["Restless", "Restless", "Chatty", "Chatty", "Affine", "Pulse", "Sum"])
         };
         let model = sim.create(uuid(kind), &format!("M{index}"), "", Some(children)).unwrap();
         sim.publish().unwrap();
@@ -75,7 +78,7 @@ fn build(scenario: &Scenario, seed: u64) -> Simulation {
         let _ = sim.connect_field(random.pick(&outputs), random.pick(&inputs));
         let _ = sim.subscribe_sink(random.pick(&sources), random.pick(&sinks));
     }
-    for _ in 0..count {
+    for _ in 0..3 * count {
         let _ = sim.add_component(random.pick(&references), random.pick(&sim.components(children).unwrap()));
     }
     for _ in 0..2 * count {
@@ -129,8 +132,9 @@ fn history((scenario, logs): &(Scenario, Logs), seed: u64, travelling: bool) -> 
             };
             seen.push(format!("{}", outcome.is_ok()));
         }
+        let breakpoint = simulation.store().unwrap();
+        seen.push(format!("breakpoint {:x}", Sha256::digest(&breakpoint)));
         if travelling {
-            let breakpoint = simulation.store().unwrap();
             simulation = build(scenario, seed);
             simulation.restore(&breakpoint).unwrap();
         }
@@ -138,10 +142,37 @@ fn history((scenario, logs): &(Scenario, Logs), seed: u64, travelling: bool) -> 
     seen
 }
 
-fn scenario(batching: bool, isolation: Isolation) -> (Scenario, Logs) {
+/// How the packages are run.
+#[derive(Clone, Copy, Debug)]
+enum Path {
+    Plain,
+    Direct,
+    /// The package in Rust takes the direct path, and that in C does not.
+    OnlyRustDirect,
+    OnlyCDirect,
+}
+
+fn scenario(path: Path, isolation: Isolation) -> (Scenario, Logs) {
+    // Fuel keeps a package off the direct path.
+    let fuel = "fuel = 1000000000000";
+    let (rust, c) = match path {
+        Path::Plain | Path::Direct => ("", ""),
+        Path::OnlyRustDirect => ("", fuel),
+        Path::OnlyCDirect => (fuel, ""),
+    };
+    let packages = [("blocks", ""), ("restless", rust), ("restless-c", c)]
+        .map(|(name, settings)| format!("[[package]]\nfile = '{}'\n{settings}\n", guest(name).display()));
+    let folder = Folder::new();
+    folder.write("smpw.toml", format!("version = 1\n{}", packages.concat()));
     let (opener, logs) = opener();
-    let opener = opener.batch(batching).adjust(move |settings| settings.policy.isolation = isolation);
-    (opener.open([guest("blocks"), guest("restless")]).unwrap(), logs)
+    let opener = opener.batch(!matches!(path, Path::Plain));
+    (opener.adjust(move |settings| settings.policy.isolation = isolation).open([folder.path("")]).unwrap(), logs)
+}
+
+/// What the models have logged that they did, such as `action 3` or `call 0`, if `outcome` followed.
+fn deeds(history: &[String], outcome: &str) -> Vec<String> {
+    let deed = |line: &String| Some(line.split_once(": ")?.1.split_once(outcome)?.0.to_owned());
+    history.iter().filter_map(deed).collect()
 }
 
 #[track_caller]
@@ -153,29 +184,33 @@ fn assert_same(expected: &[String], found: &[String], what: &str) {
 
 #[test]
 fn batching_and_isolation_cannot_be_observed() {
-    let plain = scenario(false, Isolation::Package);
-    let others = [(true, Isolation::Package), (true, Isolation::Instance), (false, Isolation::Instance)];
-    let others = others.map(|(batching, isolation)| (scenario(batching, isolation), batching, isolation));
-    let mut succeeded = std::collections::BTreeSet::new();
+    let plain = scenario(Path::Plain, Isolation::Package);
+    let others = [
+        (Path::Direct, Isolation::Package),
+        (Path::Direct, Isolation::Instance),
+        (Path::Plain, Isolation::Instance),
+        (Path::OnlyRustDirect, Isolation::Package),
+        (Path::OnlyCDirect, Isolation::Package),
+    ];
+    let others = others.map(|(path, isolation)| (scenario(path, isolation), path, isolation));
+    let mut succeeded = BTreeSet::new();
+    let mut refused = BTreeSet::new();
     for seed in 0..SEEDS {
         let expected = history(&plain, seed, false);
-        for (other, batching, isolation) in &others {
-            assert_same(
-                &expected,
-                &history(other, seed, false),
-                &format!("seed {seed}, batching {batching}, {isolation:?}"),
-            );
+        for (other, path, isolation) in &others {
+            assert_same(&expected, &history(other, seed, false), &format!("seed {seed}, {path:?}, {isolation:?}"));
         }
-        succeeded.extend(
-            expected.iter().filter_map(|line| Some(line.split_once(": action ")?.1.split_once(" gave")?.0.to_owned())),
-        );
+        succeeded.extend([deeds(&expected, " gave"), deeds(&expected, " returned")].concat());
+        refused.extend([deeds(&expected, " threw TooHeavy"), deeds(&expected, " threw Hoarse")].concat());
     }
-    assert_eq!(succeeded.len(), 26, "some of the model's actions never succeeded");
+    assert_eq!(succeeded.len(), 33 + 8, "some of the models' actions never succeeded: {succeeded:?}");
+    assert_eq!(Vec::from_iter(refused), ["action 27", "action 29", "call 1", "call 3"]);
 }
 
 #[test]
 fn a_restore_in_a_new_simulation_cannot_be_observed() {
-    let (unbroken, travelling) = (scenario(false, Isolation::Instance), scenario(true, Isolation::Package));
+    let (unbroken, travelling) =
+        (scenario(Path::Plain, Isolation::Instance), scenario(Path::Direct, Isolation::Package));
     for seed in SEEDS..SEEDS + 100 {
         assert_same(&history(&unbroken, seed, false), &history(&travelling, seed, true), &format!("seed {seed}"));
     }

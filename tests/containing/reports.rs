@@ -15,13 +15,13 @@ fn a_report_has_the_path_the_entry_point_the_time_the_message_and_a_backtrace() 
 }
 
 #[test]
-fn where_a_batch_hides_the_instance_the_report_names_no_batch() {
+fn a_report_names_the_instance_in_a_batch_too() {
     let folder = rig(&(bad("A", "Rogue") + &bad("B", "Rogue")), "");
     trigger(&folder, &["/Rig/A.Count", "/Rig/B.Recurse", "/Rig/A.Count"]);
-    folder.smpw("run rig --for 9s").ends(3, &["/Rig/A, /Rig/B", "--no-batch", "misbehaving::descend"]);
-    folder
-        .smpw("run rig --for 9s --no-batch")
-        .ends(3, &["/Rig/B went beyond a limit in entry point `Recurse` at 2.5s"]);
+    for flag in ["", "--no-batch"] {
+        let report = ["/Rig/B went beyond a limit in entry point `Recurse` at 2.5s", "misbehaving::descend"];
+        folder.smpw(&format!("run rig --for 9s {flag}")).ends(3, &report);
+    }
 }
 
 #[test]

@@ -11,6 +11,20 @@ package!(models = [Restless]);
 pub trait Peer {
     /// Gives it a number, and takes one back.
     fn swap(&mut self, number: u64) -> u64;
+    /// Takes words of several sizes, and may throw.
+    fn weigh(&mut self, share: f32, heavy: bool, count: i16, mass: f64) -> Result<f32>;
+    /// Takes a structure that has to be checked.
+    fn turn(&mut self, pair: &mut Pair) -> i32;
+    /// Takes plain bytes, and may throw.
+    fn echo(&mut self, sent: &[u8; 40], #[smp(out)] back: &mut [u8; 40]) -> Result<()>;
+    /// Takes text.
+    fn greet(&mut self, name: &str) -> String;
+    /// A property.
+    #[smp(getter)]
+    fn mood(&mut self) -> f64;
+    /// Its setter.
+    #[smp(setter)]
+    fn set_mood(&mut self, mood: f64);
 }
 
 #[derive(Default, Value)]
@@ -52,6 +66,43 @@ impl Peer for Restless {
         self.mix(number);
         self.react();
         self.digest
+    }
+
+    fn weigh(&mut self, share: f32, heavy: bool, count: i16, mass: f64) -> Result<f32> {
+        for seen in [share.to_bits().into(), heavy.into(), count as u64, mass.to_bits()] {
+            self.mix(seen);
+        }
+        self.react();
+        if self.digest.is_multiple_of(3) { Err(Exception::new("TooHeavy", "", "")) } else { Ok(self.y as f32) }
+    }
+
+    fn turn(&mut self, pair: &mut Pair) -> i32 {
+        self.mix(pair.level.to_bits());
+        self.react();
+        pair.level = self.y;
+        pair.counts.rotate_left(1);
+        pair.counts[0]
+    }
+
+    fn echo(&mut self, sent: &[u8; 40], back: &mut [u8; 40]) -> Result<()> {
+        self.react();
+        for (byte, given) in back.iter_mut().zip(sent.iter().rev()) {
+            *byte += given;
+        }
+        if self.digest.is_multiple_of(5) { Err(Exception::new("Hoarse", "", "")) } else { Ok(()) }
+    }
+
+    fn greet(&mut self, name: &str) -> String {
+        format!("hello, {name}")
+    }
+
+    fn mood(&mut self) -> f64 {
+        self.y
+    }
+
+    fn set_mood(&mut self, mood: f64) {
+        self.mix(mood.to_bits());
+        self.react();
     }
 }
 
@@ -114,10 +165,13 @@ impl Restless {
         self.observe();
         while self.actions > 0 && self.below(self.calm) == 0 {
             self.actions -= 1;
-            let action = self.below(26);
+            let action = self.below(33);
             match self.act(action) {
                 Ok(seen) => info!("action {action} gave {seen}"),
-                Err(exception) => info!("action {action} threw {}", exception.name()),
+                Err(exception) => {
+                    let thrower = Object::thrower_of(&exception).and_then(|thrower| thrower.path().ok());
+                    info!("action {action} threw {}, from {thrower:?}", exception.name());
+                }
             }
             self.observe();
         }
@@ -137,6 +191,39 @@ impl Restless {
     fn field(&mut self, names: &[&str]) -> Result<Object> {
         let name = self.pick(names);
         self.neighbour()?.field(name)
+    }
+
+    /// A neighbour that it refers to or, now and then, one that it does not.
+    fn peer(&mut self) -> Result<PeerRef> {
+        let peers: Vec<_> = self.peers.iter().collect();
+        if peers.is_empty() || self.below(4) == 0 {
+            self.neighbour()?.cast::<dyn Peer>()
+        } else {
+            Ok(self.pick(&peers))
+        }
+    }
+
+    /// Floats are shown by their bits, so that the payload of a NaN would be seen.
+    fn call(&mut self, action: u64) -> Result<String> {
+        let peer = self.peer()?;
+        let mass = self.y;
+        let number = self.digest;
+        Ok(match action {
+            27 => peer.weigh(self, mass as f32, number.is_multiple_of(2), number as i16, mass)?.to_bits().to_string(),
+            28 => {
+                let mut pair = Pair { level: mass, counts: [number as i32, 2, 3] };
+                let first = peer.turn(self, &mut pair)?;
+                format!("{first} {} {:?}", pair.level.to_bits(), pair.counts)
+            }
+            29 => {
+                let mut back = [7; 40];
+                peer.echo(self, &std::array::from_fn(|index| (number >> index) as u8), &mut back)?;
+                format!("{back:?}")
+            }
+            30 => peer.greet(self, "été")?,
+            31 => peer.mood(self)?.to_bits().to_string(),
+            _ => peer.set_mood(self, mass).map(|()| String::new())?,
+        })
     }
 
     fn act(&mut self, action: u64) -> Result<String> {
@@ -204,7 +291,12 @@ impl Restless {
                 children.into_iter().try_for_each(|children| children.delete_component(self, victim))?;
             }
             24 => return Ok(link_registry::link_sources(self.neighbour()?)?.len().to_string()),
-            _ => self.feature(ObjectKind::EntryPoint)?.execute(self)?,
+            25 => self.feature(ObjectKind::EntryPoint)?.execute(self)?,
+            26 => {
+                let peer = self.peer()?;
+                self.peers.object().remove_component(peer)?;
+            }
+            _ => return self.call(action),
         }
         Ok(String::new())
     }
