@@ -4,6 +4,7 @@
 mod allocations;
 mod baselines;
 mod campaign;
+mod crossing;
 mod measure;
 mod recording;
 mod report;
@@ -22,6 +23,7 @@ fn main() -> Result<()> {
         return measure::serve(job);
     }
     let mut report = Report::new(arguments)?;
+    crossing::run(&mut report)?;
     steady::run(&mut report)?;
     start_up::run(&mut report)?;
     recording::run(&mut report)?;

@@ -1,9 +1,9 @@
-//! Builds the workloads' simulations from a `blocks` package, with the default limits.
+//! Builds the workloads' simulations from the packages of `guest-models`, with the default limits.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use smpw::{Duration, EventTime, Isolation, ObjectId, Opener, Simulation, Simulator, Value};
+use smpw::{Duration, EventTime, Isolation, ObjectId, Opener, PackageSettings, Simulation, Simulator, Value};
 
 pub const PERIOD: Duration = Duration::from_millis(10);
 
@@ -22,25 +22,40 @@ pub fn opener() -> Opener {
 
 pub struct Rig {
     pub simulation: Simulation,
+    /// The name of the fields to sample at every tenth step, if any.
+    pub sampled: Option<&'static str>,
     count: usize,
 }
 
 impl Rig {
     pub fn new(package: &str, isolation: Isolation) -> Result<Self> {
-        let scenario = opener().adjust(move |settings| settings.policy.isolation = isolation).open([guest(package)])?;
-        Ok(Self { simulation: scenario.build()?, count: 0 })
+        Self::with(&[package], move |settings| settings.policy.isolation = isolation)
+    }
+
+    /// Log messages are dropped once the simulator has handed them over.
+    pub fn with(
+        packages: &[impl AsRef<str>],
+        adjust: impl Fn(&mut PackageSettings) + Send + Sync + 'static,
+    ) -> Result<Self> {
+        let opener = opener().adjust(adjust).log(|record| _ = std::hint::black_box(record));
+        let scenario = opener.open(packages.iter().map(|package| guest(package.as_ref())))?;
+        Ok(Self { simulation: scenario.build()?, sampled: None, count: 0 })
     }
 
     pub fn sim(&self) -> &Simulator {
         self.simulation.simulator()
     }
 
-    /// Adds and publishes models of one type.
+    /// Adds and publishes models of one type, whose name may be qualified.
     pub fn add(&mut self, block: &str, count: usize) -> Result<Vec<ObjectId>> {
-        let first = std::mem::replace(&mut self.count, 0);
+        let first = self.count;
         self.count = first + count;
-        let factory =
-            self.sim().factories().into_iter().find(|factory| factory.name == block).context("no such block")?;
+        let factory = self
+            .sim()
+            .factories()
+            .into_iter()
+            .find(|factory| factory.name == block || factory.type_name == block)
+            .context("no such block")?;
         let models = (first..self.count).map(|index| self.sim().create(factory.uuid, &format!("M{index}"), "", None));
         let models = models.collect::<Result<_, _>>()?;
         self.sim().publish()?;

@@ -1,4 +1,4 @@
-//! W6: from files to a connected simulation; and breakpoints of it.
+//! J: from files to a connected simulation; and breakpoints of it.
 
 use std::cell::RefCell;
 use std::fmt::Write;
@@ -56,14 +56,14 @@ pub fn start(scenario: &str, models: usize) -> Result<Duration> {
 }
 
 pub fn run(report: &mut Report) -> Result<()> {
-    const NAME: &str = "W6 set-up of 10,000, from XML";
+    const NAME: &str = "J Set-up of 10,000, from XML";
     let (small, large) = (tempfile::tempdir()?, tempfile::tempdir()?);
     write_scenario(small.path(), 10_000)?;
     if report.wants(NAME) {
         let base = in_child(&["start", &small.path().to_string_lossy(), "10000"], 25)?;
         report.timed(NAME, base.nanos, Unit::BareCalls, Some(600_000.0), "");
         report.row(
-            "W6 peak memory of the process",
+            "J Peak memory of the process",
             &format!("{:.1} MiB", base.peak_mebibytes),
             (base.peak_mebibytes, "MiB"),
             Some(64.0),
@@ -72,14 +72,14 @@ pub fn run(report: &mut Report) -> Result<()> {
         write_scenario(large.path(), 100_000)?;
         let tenfold = in_child(&["start", &large.path().to_string_lossy(), "100000"], 5)?;
         report.row(
-            "W6 set-up of 100,000",
+            "J Set-up of 100,000",
             &format!("{:.1} ms", tenfold.nanos / 1e6),
             (tenfold.nanos / base.nanos, "of 10,000"),
             Some(12.0),
             "",
         );
         let memory = (tenfold.peak_mebibytes / base.peak_mebibytes, "of 10,000");
-        report.row("W6 peak memory for 100,000", &format!("{:.1} MiB", tenfold.peak_mebibytes), memory, Some(12.0), "");
+        report.row("J Peak memory for 100,000", &format!("{:.1} MiB", tenfold.peak_mebibytes), memory, Some(12.0), "");
     }
     if report.wants("Store and Restore") {
         breakpoints(report, small.path())?;

@@ -1,43 +1,78 @@
-//! W1 to W5: the cost of one event, notification or call in a simulation that is running.
+//! The cost of one event or call in a simulation that is running, with the models of `blocks`; and of computing.
 
 use std::rc::Rc;
 
 use anyhow::{Context, Result, ensure};
 use smpw::{AnySimple, Duration, Isolation, LogKind, ObjectId};
+use smpw_kernel::Probe;
 
-use crate::baselines::{ORBIT, two_body};
-use crate::measure::Work;
+use crate::baselines::{ORBIT, computing, two_body};
+use crate::measure::{Work, side_by_side};
 use crate::report::{Report, Unit};
-use crate::rig::{PERIOD, Rig, guest, periods, vector};
+use crate::rig::{Rig, periods, vector};
 
 /// Work, and the check of its result against a formula.
 pub struct Workload {
-    work: Work,
+    pub work: Work,
     check: Box<dyn Fn() -> Result<()>>,
 }
 
 impl Workload {
     /// Running a rig, in which `units` counts the units of work up to now.
-    fn running(
+    pub fn running(
         rig: Rig,
         units: impl Fn(&Rig) -> i64 + 'static,
         check: impl Fn(&Rig) -> Result<()> + 'static,
     ) -> Result<Self> {
         rig.sim().connect()?;
         rig.sim().run()?;
-        let (rig, mut done) = (Rc::new(rig), 0);
+        let mut probe = rig.sampled.map(|name| probe_of(&rig, name)).transpose()?;
+        let rig = Rc::new(rig);
         let checked = rig.clone();
-        let work = move |rounds| {
-            rig.sim().advance(rig.sim().simulation_time() + periods(rounds))?;
+        let mut done = 0;
+        let work = move |rounds: u64| {
+            let advance = |rounds| rig.sim().advance(rig.sim().simulation_time() + periods(rounds));
+            match &mut probe {
+                Some(probe) => {
+                    for _ in 0..rounds.div_ceil(10) {
+                        advance(10)?;
+                        std::hint::black_box(probe.sample(rig.sim())?);
+                    }
+                }
+                None => advance(rounds)?,
+            }
             let before = std::mem::replace(&mut done, units(&rig));
             Ok((done - before) as u64)
         };
         Ok(Self { work: Box::new(work), check: Box::new(move || check(&checked)) })
     }
+
+    pub fn check(&self) -> Result<()> {
+        (self.check)()
+    }
+
+    #[cfg(test)]
+    pub fn assert_lean_and_right(mut self, name: &str) {
+        // Buffers grow to their size first. Batches grow with the clock's leave, so one of several runs must be clean.
+        (self.work)(200).unwrap();
+        let mut allocated = (0..20).map(|_| {
+            let before = crate::allocations::so_far();
+            (self.work)(50).unwrap();
+            crate::allocations::so_far() - before
+        });
+        assert!(allocated.any(|count| count == 0), "{name} allocates");
+        self.check().unwrap();
+    }
 }
 
-fn counters(package: &str, count: usize) -> Result<Workload> {
-    let mut rig = Rig::new(package, Isolation::Package)?;
+/// A probe of each model's field of this name.
+fn probe_of(rig: &Rig, name: &str) -> Result<Probe> {
+    let models = rig.sim().subtree(ObjectId::SIMULATOR)?;
+    Ok(Probe::new(models.into_iter().filter_map(|model| rig.feature(model, name).ok()).collect()))
+}
+
+fn counters(count: usize) -> Result<Workload> {
+    let mut rig = Rig::new("blocks", Isolation::Package)?;
     let models = rig.add("Counter", count)?;
     rig.schedule_all(&models, "Count")?;
     Workload::running(
@@ -73,8 +108,8 @@ fn mixed_periods() -> Result<Workload> {
 }
 
 /// Each model adds 1. The chain is closed, so every value depends on every push before it.
-fn dataflow(package: &str, isolation: Isolation) -> Result<Workload> {
-    let mut rig = Rig::new(package, isolation)?;
+fn dataflow_in_many_sandboxes() -> Result<Workload> {
+    let mut rig = Rig::new("blocks", Isolation::Instance)?;
     let models = rig.add("Affine", 100)?;
     for (model, next) in models.iter().zip(models.iter().cycle().skip(1)) {
         rig.sim().set(rig.feature(*model, "offset")?, 1.0)?;
@@ -85,20 +120,6 @@ fn dataflow(package: &str, isolation: Isolation) -> Result<Workload> {
         rig,
         |rig| rig.periods() * 100,
         move |rig| rig.expect(models[99], "y", rig.periods() as f64 * 100.0),
-    )
-}
-
-fn events() -> Result<Workload> {
-    let mut rig = Rig::new("blocks", Isolation::Package)?;
-    let (pulse, sums) = (rig.add("Pulse", 1)?, rig.add("Sum", 10)?);
-    sums.iter().try_for_each(|sum| {
-        anyhow::Ok(rig.sim().subscribe_sink(rig.feature(pulse[0], "fired")?, rig.feature(*sum, "add")?)?)
-    })?;
-    rig.schedule_all(&pulse, "Fire")?;
-    Workload::running(
-        rig,
-        |rig| rig.periods() * 10,
-        move |rig| sums.iter().try_for_each(|sum| rig.expect(*sum, "total", rig.periods() as f64)),
     )
 }
 
@@ -138,17 +159,35 @@ fn compute() -> Result<Workload> {
     )
 }
 
-/// Two counters whose events alternate, so that every instant is a call of its own.
-fn lone_events() -> Result<Workload> {
-    let mut rig = Rig::new("blocks", Isolation::Package)?;
-    let models = rig.add("Counter", 2)?;
-    rig.schedule(models[0], "Count", PERIOD, PERIOD)?;
-    rig.schedule(models[1], "Count", Duration::from_millis(5), PERIOD)?;
-    Workload::running(
-        rig,
-        |rig| rig.periods() * 2,
-        move |rig| models.iter().try_for_each(|model| rig.expect(*model, "count", rig.periods())),
-    )
+/// Runs an entry point of a `Computer` beside `step`, the same source built natively, and checks that they agree.
+fn beside_native<T: Default + 'static>(
+    report: &mut Report,
+    name: &str,
+    entry_point: &str,
+    units: u32,
+    step: fn(&mut T) -> f64,
+) -> Result<()> {
+    if !report.wants(name) {
+        return Ok(());
+    }
+    let mut rig = Rig::new("workloads", Isolation::Package)?;
+    let model = rig.add("Computer", 1)?;
+    rig.schedule_all(&model, entry_point)?;
+    let check = move |rig: &Rig| {
+        let mut twin = T::default();
+        rig.expect(model[0], "result", (0..rig.periods()).fold(0.0, |_, _| step(&mut twin)))
+    };
+    let mut sandboxed = Workload::running(rig, move |rig| rig.periods() * i64::from(units), check)?;
+    let mut state = T::default();
+    let mut native: Work = Box::new(move |rounds| {
+        for _ in 0..rounds {
+            std::hint::black_box(step(std::hint::black_box(&mut state)));
+        }
+        Ok(rounds * u64::from(units))
+    });
+    let [ours, theirs] = side_by_side([&mut sandboxed.work, &mut native])?;
+    report.row(name, &format!("{:.1} ns", ours.nanos), (ours.nanos / theirs.nanos, "of native"), None, "");
+    sandboxed.check().context(name.to_owned())
 }
 
 /// A global event that nobody has subscribed to, and a log message of a kind that is dropped.
@@ -167,25 +206,14 @@ fn unheard() -> Result<Workload> {
 
 type Row = (&'static str, fn() -> Result<Workload>, Unit, Option<f64>);
 
-const W1: &str = "W1 tick, N = 100";
-const W2: &str = "W2 dataflow";
-const ROWS: [Row; 11] = [
-    ("W1 tick, N = 1", || counters("blocks", 1), Unit::BareCalls, Some(1.5)),
-    ("W1 tick, one event an instant, never batched", lone_events, Unit::BareCalls, None),
-    (W1, || counters("blocks", 100), Unit::BareCalls, Some(0.2)),
-    ("W1 tick, N = 10,000", || counters("blocks", 10_000), Unit::BareCalls, Some(0.25)),
-    ("W1 tick, N = 10,000, 50 periods and phases", mixed_periods, Unit::BareCalls, Some(0.6)),
-    (W2, || dataflow("blocks", Isolation::Package), Unit::BareCalls, Some(0.3)),
-    (
-        "W2 dataflow, every model in its own sandbox",
-        || dataflow("blocks", Isolation::Instance),
-        Unit::BareCalls,
-        Some(3.0),
-    ),
-    ("W3 events", events, Unit::BareCalls, Some(0.1)),
-    ("W4 invoke", invoke, Unit::BareCalls, Some(2.1)),
-    ("W5 compute", compute, Unit::NativeSteps, Some(1.4)),
+const ROWS: [Row; 7] = [
+    ("One counter", || counters(1), Unit::BareCalls, Some(1.5)),
+    ("10,000 counters", || counters(10_000), Unit::BareCalls, Some(0.25)),
+    ("10,000 counters, 50 periods and phases", mixed_periods, Unit::BareCalls, Some(0.6)),
+    ("Ring, every model in its own sandbox", dataflow_in_many_sandboxes, Unit::BareCalls, Some(1.5)),
+    ("An operation, invoked by name", invoke, Unit::BareCalls, Some(1.0)),
     ("Unheard global event or log message", unheard, Unit::BareCalls, None),
+    ("I1 RK4 step", compute, Unit::NativeSteps, Some(1.4)),
 ];
 
 pub fn run(report: &mut Report) -> Result<()> {
@@ -193,49 +221,22 @@ pub fn run(report: &mut Report) -> Result<()> {
         if report.wants(name) {
             let mut workload = build()?;
             report.measure(name, &mut workload.work, unit, target)?;
-            (workload.check)().context(name)?;
+            workload.check().context(name)?;
         }
     }
-    compare(report, W1, |package| counters(package, 100))?;
-    compare(report, W2, |package| dataflow(package, Isolation::Package))
-}
-
-/// The same workload on the C++ blocks, beside the Rust ones.
-fn compare(report: &mut Report, name: &str, build: fn(&str) -> Result<Workload>) -> Result<()> {
-    let name = format!("{name}, C++");
-    if report.wants(&name) && guest("blocks-cpp").is_file() {
-        let (mut cpp, mut rust) = (build("blocks-cpp")?, build("blocks")?);
-        let [ours, theirs] = crate::measure::side_by_side([&mut cpp.work, &mut rust.work])?;
-        (cpp.check)().context(name.clone())?;
-        report.row(
-            &name,
-            &format!("{:.1} ns", ours.nanos),
-            (ours.nanos / theirs.nanos, "of Rust's"),
-            Some(1.5),
-            &format!("{:.3}", ours.allocations),
-        );
-    }
-    Ok(())
+    let emulate = computing::Processor::step;
+    beside_native(report, "I2 Instruction of an emulated processor", "Emulate", computing::INSTRUCTIONS, emulate)?;
+    beside_native(report, "I3 Product of 64 x 64 matrices", "Multiply", 1, computing::Product::step)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::allocations;
 
     #[test]
     fn the_steady_loop_allocates_nothing_and_gives_the_right_results() {
         for (name, build, ..) in ROWS {
-            let mut workload = build().unwrap();
-            // Buffers grow to their size first. Batches grow with the clock's leave, so one of several runs must be clean.
-            (workload.work)(200).unwrap();
-            let mut allocated = (0..20).map(|_| {
-                let before = allocations::so_far();
-                (workload.work)(50).unwrap();
-                allocations::so_far() - before
-            });
-            assert!(allocated.any(|count| count == 0), "{name} allocates");
-            (workload.check)().unwrap();
+            build().unwrap().assert_lean_and_right(name);
         }
     }
 }
