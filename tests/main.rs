@@ -12,6 +12,7 @@ mod composing;
 mod conformance;
 mod containing;
 mod differential;
+mod documents;
 mod embedding;
 #[cfg(unix)]
 mod failing_outputs;

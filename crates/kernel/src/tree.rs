@@ -456,10 +456,3 @@ impl std::ops::IndexMut<ObjectId> for Tree {
         &mut self.nodes[id.0 as usize]
     }
 }
-
-/// The candidate that `name` is most likely a slip for.
-pub(crate) fn closest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    let name = name.get(..name.len().min(255))?.to_lowercase();
-    let scored = candidates.map(|candidate| (strsim::jaro_winkler(&name, &candidate.to_lowercase()), candidate));
-    scored.filter(|(score, _)| *score >= 0.8).min_by(|a, b| b.0.total_cmp(&a.0)).map(|(_, candidate)| candidate)
-}

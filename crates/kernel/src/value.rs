@@ -5,7 +5,6 @@ use std::fmt;
 use smpw_types::{AnySimple, PrimitiveKind, TypeDefinition, TypeId, printable};
 
 use crate::registry::Registry;
-use crate::tree::closest;
 
 /// The value of a field, a property or a parameter.
 ///
@@ -117,7 +116,7 @@ impl Registry {
                 Value::Literal(name, _) | Value::Simple(AnySimple::String8(name)),
             ) => {
                 let literal = literals.iter().find(|literal| literal.name == *name).ok_or_else(|| {
-                    let hint = closest(name, literals.iter().map(|literal| literal.name.as_str()));
+                    let hint = smpw_types::suggest::closest(name, literals.iter().map(|literal| literal.name.as_str()));
                     let hint = hint.map(|close| format!("; did you mean `{close}`?")).unwrap_or_default();
                     format!("{} has no literal `{}`{hint}", self.name(ty), printable(name))
                 })?;

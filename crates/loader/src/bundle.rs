@@ -200,7 +200,7 @@ pub fn resolve(bundles: &[Bundle]) -> Result<Vec<usize>, Error> {
                 Some(found) => needs.push(found),
                 None if *optional => {}
                 None => {
-                    let found = match (alike.first(), smpw_smdl::closest(name, by_name.keys())) {
+                    let found = match (alike.first(), smpw_types::suggest::closest(name, by_name.keys())) {
                         (Some(other), _) => format!("and {} is {}", bundles[*other].name, version(other)),
                         (None, Some(close)) => format!("which is not given; `{close}` is"),
                         (None, None) => "which is not given".to_owned(),

@@ -2,6 +2,7 @@
 
 mod assembly;
 mod catalogue;
+mod defaults;
 mod links;
 mod openings;
 mod paths;
@@ -61,6 +62,8 @@ struct Run {
     event_links: Vec<(ObjectId, ObjectId, model::Link)>,
     interface_links: FxHashSet<(ObjectId, ObjectId)>,
     openings: Vec<openings::Opening>,
+    /// They are read when a call first leaves an argument out.
+    defaults: Option<defaults::Defaults>,
     tasks: FxHashMap<schedule::TaskKey, Option<ObjectId>>,
     /// How many values, links and activities have been applied.
     spent: u64,

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use smpw_types::printable;
+use smpw_types::{printable, suggest::closest};
 
 use crate::{Place, Source, limits};
 
@@ -186,21 +186,4 @@ impl fmt::Display for Diagnostics {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.list.iter().try_for_each(|finding| writeln!(f, "{finding}"))
     }
-}
-
-/// The candidate that `name` is most likely a slip for, if any is close.
-pub fn closest<S: AsRef<str>>(name: &str, candidates: impl IntoIterator<Item = S>) -> Option<S> {
-    const LONGEST: usize = 255;
-    let name = Some(name).filter(|name| name.len() <= LONGEST)?.to_lowercase();
-    let distance = |candidate: &str| {
-        let allowed = (name.len().max(candidate.len()).div_ceil(3) + usize::from(name.len() > 4) - 1).clamp(1, 4);
-        (name.len().abs_diff(candidate.len()) <= allowed)
-            .then(|| strsim::osa_distance(&name, &candidate.to_lowercase()))
-            .filter(|&distance| distance <= allowed && distance < name.len())
-    };
-    if name.is_empty() {
-        return None;
-    }
-    let close = candidates.into_iter().filter_map(|candidate| Some((distance(candidate.as_ref())?, candidate)));
-    close.min_by(|a, b| (a.0, a.1.as_ref()).cmp(&(b.0, b.1.as_ref()))).map(|(_, candidate)| candidate)
 }

@@ -30,6 +30,7 @@ mod files;
 mod graph;
 pub mod limits;
 pub mod model;
+pub mod outline;
 mod read;
 mod source;
 mod types;
@@ -38,7 +39,7 @@ mod write;
 mod xml;
 
 pub use decode::decode;
-pub use diagnostic::{Diagnostic, Diagnostics, Severity, closest};
+pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use documents::{DocumentId, Documents};
 pub use files::{Files, MemoryFiles};
 pub use source::{Located, Place, Source, Span, Text};

@@ -11,7 +11,7 @@ use std::{cell::RefCell, collections::HashSet};
 use crate::{
     Diagnostics, Source, Text, files, limits,
     model::*,
-    xml::{Node, Space, Tree, smdl_edition},
+    xml::{Node, Space, Tree, kinds, smdl_edition},
 };
 
 /// The family of schemas that a document follows.
@@ -169,7 +169,7 @@ impl Reader {
             "Attribute" => {
                 MetadataKind::Attribute { ty: self.type_link(node, "Type")?, value: self.value_in(node, "Value") }
             }
-            _ => return node.unknown_kind(&kind, "Comment Documentation Attribute"),
+            _ => return node.unknown_kind(&kind, kinds::METADATA.names),
         };
         Some(Metadata { named: self.named(node), kind })
     }

@@ -1,6 +1,8 @@
 //! A compact tree of an XML file, which points into the text and remembers what was looked at.
 
+pub(crate) mod kinds;
 mod node;
+mod strictness;
 
 use std::{
     cell::{Cell, RefCell},
@@ -14,6 +16,7 @@ use quick_xml::{
     events::{BytesStart, Event},
 };
 
+use self::strictness::Lapse;
 use crate::{Diagnostic, Diagnostics, Source, Span, limits, source::range_in};
 
 /// The namespaces that a reader tells apart.
@@ -71,7 +74,7 @@ struct Attribute {
     name_length: u8,
     value: Span,
     space: Space,
-    /// Whether the value holds references or line breaks.
+    /// Whether the value may hold references or line breaks.
     escaped: bool,
     used: Cell<bool>,
 }
@@ -107,7 +110,7 @@ impl Tree {
             findings: RefCell::default(),
             clause: None,
         };
-        let mut parser = Parser { text: source.text(), tree, open: Vec::new(), scope: Vec::new() };
+        let mut parser = Parser { text: source.text(), tree, open: Vec::new(), scope: Vec::new(), lapses: Vec::new() };
         match parser.run() {
             Ok(()) => Ok(parser.tree),
             Err((range, message)) => Err(Box::new(source.place(range).error(message))),
@@ -121,6 +124,8 @@ struct Parser<'a> {
     /// Each open element, and the length of `scope` before it.
     open: Vec<(usize, usize)>,
     scope: Vec<(&'a str, Space)>,
+    /// The kinds that have been reported.
+    lapses: Vec<Lapse>,
 }
 
 impl<'a> Parser<'a> {
@@ -129,6 +134,7 @@ impl<'a> Parser<'a> {
         let rest = self.text.trim_start_matches('\u{feff}');
         let skipped = self.text.len() - rest.len();
         let mut reader = Reader::from_str(rest);
+        self.tolerate(0, strictness::in_file(self.text));
         loop {
             let start = skipped + reader.buffer_position() as usize;
             let event = reader.read_event().map_err(|error| {
@@ -148,10 +154,14 @@ impl<'a> Parser<'a> {
                     self.end();
                 }
                 Event::End(_) => self.end(),
-                Event::Text(text) => self.characters(range_in(self.text, &text), None)?,
+                Event::Text(text) => {
+                    self.tolerate(start, strictness::in_text(&text));
+                    self.characters(range_in(self.text, &text), None)?;
+                }
                 Event::CData(text) => self.characters(range_in(self.text, &text), None)?,
                 Event::GeneralRef(_) => {
                     let value = unescape(&self.text[range.clone()]).map_err(|cause| (range.clone(), cause))?;
+                    self.tolerate(start, strictness::in_references(&value));
                     self.characters(range, Some(&value))?;
                 }
                 Event::DocType(text) if text.contains("<!ENTITY") => {
@@ -161,7 +171,9 @@ impl<'a> Parser<'a> {
                     let warning = self.tree.source.place(start..start + 9).warning("the DOCTYPE is not read");
                     self.tree.findings.get_mut().push(warning);
                 }
-                Event::Comment(_) | Event::Decl(_) | Event::PI(_) => {}
+                Event::Comment(text) => self.tolerate(start + "<!--".len(), strictness::in_comment(&text)),
+                Event::Decl(_) => self.tolerate(start, (start > skipped).then_some((0, Lapse::LateDeclaration))),
+                Event::PI(_) => {}
                 Event::Eof => break,
             }
         }
@@ -172,6 +184,18 @@ impl<'a> Parser<'a> {
             }
             None if self.tree.elements.is_empty() => Err((0..0, "the file holds no XML element".into())),
             None => Ok(()),
+        }
+    }
+
+    /// Warns of the first lapse of each kind. Its offset counts from `start`.
+    #[inline]
+    fn tolerate(&mut self, start: usize, found: Option<(usize, Lapse)>) {
+        if let Some((offset, lapse)) = found.filter(|(_, lapse)| !self.lapses.contains(lapse)) {
+            self.lapses.push(lapse);
+            let at = start + offset;
+            let place = self.tree.source.place(at..self.text.ceil_char_boundary(at + 1));
+            let warning = place.warning(format_args!("this is not well-formed XML, which other tools refuse: {lapse}"));
+            self.tree.findings.get_mut().push(warning);
         }
     }
 
@@ -205,6 +229,8 @@ impl<'a> Parser<'a> {
             if (self.tree.attributes.len() - first).max(self.scope.len()) >= limits::ATTRIBUTES {
                 return beyond("the element has more attributes or namespaces", limits::ATTRIBUTES);
             }
+            let is_apart = self.text.as_bytes()[key_range.start.saturating_sub(1)].is_ascii_whitespace();
+            self.tolerate(key_range.start, (!is_apart).then_some((0, Lapse::JoinedAttributes)));
             if let ("", bound @ "xmlns") | ("xmlns", bound) = split_name(key) {
                 let bound = if bound == "xmlns" { "" } else { bound };
                 self.scope.push((bound, Space::of(value)));
@@ -213,9 +239,11 @@ impl<'a> Parser<'a> {
                 }
                 continue;
             }
-            let escaped = value.bytes().fold(false, |any, byte| any | matches!(byte, b'&' | b'\n' | b'\t'));
+            let escaped = value.bytes().fold(false, |any, byte| any | matches!(byte, b'&' | b'<' | b'\n' | b'\t'));
             if escaped {
-                unescape(value).map_err(|cause| (value_range.clone(), cause))?;
+                let meant = unescape(value).map_err(|cause| (value_range.clone(), cause))?;
+                self.tolerate(value_range.start, value.find('<').map(|at| (at, Lapse::BracketInAttribute)));
+                self.tolerate(value_range.start, strictness::in_references(&meant));
             }
             if self.tree.attributes[first..].iter().any(|other| other.is(self.text, key)) {
                 return Err((key_range, format!("malformed XML: `{name}` has two attributes `{key}`")));

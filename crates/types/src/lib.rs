@@ -15,6 +15,9 @@ pub mod path;
 mod request;
 mod signature;
 mod simple;
+#[cfg(feature = "suggest")]
+#[doc(hidden)]
+pub mod suggest;
 mod time;
 
 pub use component::{Bounds, Factory};

@@ -23,6 +23,9 @@ pub struct Arguments {
     /// Write the findings as JSON
     #[arg(long)]
     json: bool,
+    /// Fail if there is a warning, too
+    #[arg(long)]
+    deny_warnings: bool,
 }
 
 impl Arguments {
@@ -37,7 +40,8 @@ impl Arguments {
             console.findings(&findings);
             results(|out| writeln!(out, "{}, {}", counted(errors, "error"), counted(warnings, "warning")))?;
         }
-        Ok(if errors == 0 { Status::Success } else { Status::BadInput })
+        let denied = if self.deny_warnings { warnings } else { 0 };
+        Ok(if errors + denied == 0 { Status::Success } else { Status::BadInput })
     }
 }
 

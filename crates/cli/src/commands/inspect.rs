@@ -1,6 +1,7 @@
 //! `smpw inspect`
 
 mod breakpoint;
+mod documents;
 
 use std::{
     fs::File,
@@ -35,7 +36,7 @@ Examples:
   smpw inspect demo/demo.wasm --catalogue --out catalogues
 
 `smpw new demo` and `smpw build demo` make the scenario of these examples.
-Packages and bundles alone are only read. With documents, the simulation is built, but not connected or run.")]
+Packages and bundles alone are only read, and so are documents alone. With both, the simulation is built, but not connected or run.")]
 pub struct Arguments {
     #[command(flatten)]
     inputs: Inputs,
@@ -63,6 +64,9 @@ impl Arguments {
             && content(file) == Some(Content::Breakpoint)
         {
             return breakpoint::show(file, self.json).map(|()| Status::Success);
+        }
+        if !self.load && files.iter().all(|file| content(file) == Some(Content::Document)) {
+            return documents::show(&self.inputs, self.json, console).map(|()| Status::Success);
         }
         let only_read =
             !self.load && files.iter().all(|file| matches!(content(file), Some(Content::Package | Content::Archive)));

@@ -41,10 +41,17 @@ pub(super) fn refresh(folder: &mut Folder) -> Result<()> {
     Ok(())
 }
 
-/// A crate's manifest with what it inherits written out, and without what only its tests need.
+/// A crate's manifest with what it inherits written out, and without what only its tests or the simulator need.
 fn standalone(mut manifest: Table, workspace: &Value) -> Table {
     let inherits = |value: &Value| value.get("workspace").is_some();
     manifest.retain(|key, _| matches!(key, "package" | "lib" | "dependencies" | "features"));
+    // Cargo would look an optional dependency up, although no model turns it on.
+    if let Some(Value::Table(dependencies)) = manifest.get_mut("dependencies") {
+        dependencies.retain(|_, dependency| dependency.get("optional").is_none());
+    }
+    if let Some(Value::Table(features)) = manifest.get_mut("features") {
+        features.retain(|_, parts| !parts.to_string().contains("dep:"));
+    }
     for (key, value) in manifest.get_mut("package").and_then(Value::as_table_mut).into_iter().flatten() {
         if inherits(value) {
             *value = workspace["package"][key].clone();

@@ -1,12 +1,13 @@
 //! The resolver (5.3.5): from paths to objects.
 
 use smpw_types::path::{self, Step};
+use smpw_types::suggest::closest;
 use smpw_types::{Exception, ExceptionKind, FieldFlags, ObjectId, ObjectKind, TypeDefinition};
 
 use super::Simulator;
 use crate::backend::Slice;
 use crate::state::{Quota, State};
-use crate::tree::{Body, ChildKey, Field, Node, Place, Role, closest};
+use crate::tree::{Body, ChildKey, Field, Node, Place, Role};
 use crate::{Error, PathError, Result};
 
 /// Where a path broke off, and whether at its last step.

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use rustc_hash::FxHashMap;
 use smpw_kernel::{Factory, Result, Simulator};
-use smpw_smdl::model::{FeatureKind, Kind, TypeKind};
+use smpw_smdl::model::{FeatureKind, Kind, Link, TypeKind};
 use smpw_smdl::{Diagnostic, DocumentId, Documents, FeatureRef, TypeRef, Types};
 use smpw_types::{Direction, ObjectId, ObjectKind, PrimitiveKind, TypeDefinition, TypeId};
 
@@ -29,10 +29,17 @@ impl Loader<'_> {
                 checker.findings.push(link.client.error(message).with_clause("5.4.1.2.12e"));
             }
         }
+        checker.single_casts(&self.run.event_links);
         let findings = checker.findings;
         findings.into_iter().for_each(|finding| self.report(finding));
         Ok(())
     }
+}
+
+/// The model or service of a catalogue that a factory implements.
+pub(super) fn type_of<'c>(types: &'c Types, factory: &Factory) -> Option<TypeRef<'c>> {
+    let mut found = types.by_uuid(factory.uuid).into_iter().chain(types.by_name(&factory.type_name));
+    found.find(|ty| ty.kind.is_component())
 }
 
 /// How a published type differs from its catalogue's.
@@ -54,13 +61,31 @@ struct Checker<'c> {
 
 impl<'c> Checker<'c> {
     fn type_of(&self, factory: &Factory) -> Option<TypeRef<'c>> {
-        let mut found = self.types.by_uuid(factory.uuid).into_iter().chain(self.types.by_name(&factory.type_name));
-        found.find(|ty| ty.kind.is_component())
+        type_of(self.types, factory)
+    }
+
+    /// What a catalogue says of a published feature.
+    fn declaration(&self, feature: ObjectId) -> Option<FeatureRef<'c>> {
+        let factory = self.sim.factory_of(self.sim.parent(feature).ok()??).ok()??;
+        self.type_of(&factory)?.feature(&self.sim.name(feature).ok()?)
     }
 
     fn event_type(&self, feature: ObjectId) -> Option<TypeRef<'c>> {
-        let factory = self.sim.factory_of(self.sim.parent(feature).ok()??).ok()??;
-        self.type_of(&factory)?.feature(&self.sim.name(feature).ok()?)?.ty()
+        self.declaration(feature)?.ty()
+    }
+
+    /// Refuses a second link from a source with `Multicast="false"`.
+    fn single_casts(&mut self, links: &[(ObjectId, ObjectId, Link)]) {
+        let mut first = FxHashMap::default();
+        for (source, sink, link) in links {
+            let earlier = *first.entry(*source).or_insert(*sink);
+            let is_single = |it: FeatureRef| matches!(it.kind, FeatureKind::EventSource { multicast: false, .. });
+            if earlier != *sink && self.declaration(*source).is_some_and(is_single) {
+                let [source, earlier] = [*source, earlier].map(|object| self.sim.path(object).unwrap_or_default());
+                let error = link.client.error(format_args!("{source} takes one sink, and has {earlier} already"));
+                self.findings.push(error.with_help("its catalogue gives it `Multicast=\"false\"`"));
+            }
+        }
     }
 
     /// Checks that what the packages list is loaded. Gives the catalogues that are inputs, or that those packages use.

@@ -202,7 +202,7 @@ impl Loader<'_> {
     /// Whether a path seems to start with the misspelt name of a model below the simulator.
     fn resembles_top(&self, steps: &[Step]) -> bool {
         let names = self.run.tops.iter().take(16).filter_map(|top| self.sim.name(*top).ok());
-        matches!(steps.first(), Some(Step::Child(name)) if smpw_smdl::closest(name, names).is_some())
+        matches!(steps.first(), Some(Step::Child(name)) if smpw_types::suggest::is_slip(name, names))
     }
 
     fn is_missing(&self, reached: Reached, steps: &[Step]) -> bool {

@@ -199,7 +199,7 @@ impl Loader<'_> {
             let returned = || parameters.iter().position(|known| known.direction == smpw_types::Direction::Return);
             let position = parameters.iter().position(|known| *name == known.name);
             // A catalogue gives the return parameter a name, which generated code does not publish.
-            let is_slip = || smpw_smdl::closest(name, parameters.iter().map(|known| &known.name)).is_some();
+            let is_slip = || smpw_types::suggest::is_slip(name, parameters.iter().map(|known| &known.name));
             let position = position.or_else(|| {
                 let index = returned().filter(|_| name == "return" || !is_slip())?;
                 if name != "return" {
@@ -234,8 +234,13 @@ impl Loader<'_> {
                 (Some((value, place)), false) => expected.push((results, value, place)),
                 (None, false) => {}
                 (None, true) => {
-                    let message = format!("{} needs a value for `{}`", self.describe(object), parameter.name);
-                    return Err(self.failed(path.error(message)));
+                    let Some(default) = self.default_argument(object, &parameter.name) else {
+                        let message = format!("{} needs a value for `{}`", self.describe(object), parameter.name);
+                        let help = "give one, or add to the inputs a catalogue that has a default for it";
+                        return Err(self.failed(path.error(message).with_help(help)));
+                    };
+                    let target = Target { object, parameter: Some(&parameter.name) };
+                    arguments.push(self.whole(scope, target, parameter.ty, &default).ok_or(Failed::Reported)?);
                 }
             }
             results += usize::from(parameter.direction.is_result());

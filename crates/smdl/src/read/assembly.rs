@@ -3,7 +3,11 @@
 use smpw_types::Uuid;
 
 use super::{Reader, file_name};
-use crate::{Text, model::*, xml::Node};
+use crate::{
+    Text,
+    model::*,
+    xml::{Node, kinds},
+};
 
 impl Reader {
     pub(super) fn assembly(&self, root: Node) -> Option<Assembly> {
@@ -20,7 +24,7 @@ impl Reader {
             let integer = match &*kind {
                 "Int32Argument" => true,
                 "StringArgument" => false,
-                _ => return node.unknown_kind(&kind, "Int32Argument StringArgument"),
+                _ => return node.unknown_kind(&kind, kinds::ARGUMENTS.names),
             };
             let value = match node.attribute("Value") {
                 Some(text) if integer && !text.contains('{') => {
@@ -103,7 +107,7 @@ impl Reader {
             "OperationCall" => {
                 Some(Setting::Call { operation: node.required("Operation")?, parameters: self.parameter_values(node) })
             }
-            _ => node.unknown_kind(&kind, "PropertyValue OperationCall"),
+            _ => node.unknown_kind(&kind, kinds::INVOCATIONS.names),
         }
     }
 
@@ -131,8 +135,6 @@ pub(super) fn path(node: Node, name: &str) -> Option<Text> {
     node.required_content(name).map(|path| if path.is_empty() { path.with(".") } else { path })
 }
 
-pub(super) const LINK_KINDS: &str = "FieldLink EventLink InterfaceLink";
-
 fn link(node: Node) -> Option<Link> {
     let kind = node.required_kind()?;
     let kind = match &*kind {
@@ -142,7 +144,7 @@ fn link(node: Node) -> Option<Link> {
             reference: node.required_content("Reference")?,
             back_reference: node.content("BackReference").filter(|name| !name.is_empty()),
         },
-        _ => return node.unknown_kind(&kind, LINK_KINDS),
+        _ => return node.unknown_kind(&kind, kinds::LINKS.names),
     };
     Some(Link { owner: path(node, "OwnerPath")?, client: path(node, "ClientPath")?, kind, place: node.place() })
 }

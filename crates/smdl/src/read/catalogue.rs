@@ -3,7 +3,11 @@
 use smpw_types::{AccessKind, Direction, Uuid};
 
 use super::{Reader, full_length, text_or_nothing};
-use crate::{Located, model::*, xml::Node};
+use crate::{
+    Located,
+    model::*,
+    xml::{Node, kinds},
+};
 
 pub(crate) const VISIBILITIES: &[(&str, Visibility)] = &[
     ("public", Visibility::Public),
@@ -115,11 +119,7 @@ impl Reader {
             "Interface" => TypeKind::Interface,
             "Model" => TypeKind::Model,
             "Service" => TypeKind::Service,
-            _ => {
-                let known = "PrimitiveType Enumeration Integer Float String Array Structure Class Exception \
-                    ValueReference NativeType AttributeType EventType Interface Model Service";
-                return node.unknown_kind(&kind, known);
-            }
+            _ => return node.unknown_kind(&kind, kinds::TYPES.names),
         })
     }
 

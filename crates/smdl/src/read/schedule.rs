@@ -6,7 +6,7 @@ use super::{Reader, assembly::path};
 use crate::{
     Located, Text,
     model::*,
-    xml::{Node, Scalar},
+    xml::{Node, Scalar, kinds},
 };
 
 pub(crate) const TIME_KINDS: &[(&str, TimeKind)] = &[
@@ -73,10 +73,7 @@ impl Reader {
                 root: node.attribute("Root").filter(|root| !root.is_empty()),
                 arguments: self.arguments(node, "Argument"),
             },
-            _ => {
-                let known = "Trigger Transfer SetProperty CallOperation EmitGlobalEvent ExecuteTask SubTask";
-                return node.unknown_kind(&kind, known);
-            }
+            _ => return node.unknown_kind(&kind, kinds::ACTIVITIES.names),
         })
     }
 
@@ -96,10 +93,7 @@ impl Reader {
                 },
                 place: node.place(),
             },
-            _ => {
-                let known = "SimulationEvent MissionEvent EpochEvent ZuluEvent GlobalEventTriggeredEvent";
-                return node.unknown_kind(&kind, known);
-            }
+            _ => return node.unknown_kind(&kind, kinds::EVENTS.names),
         };
         let (cycle_time, repeat) = if self.smp2() {
             let cycle_time = given_or(node, node.either("CycleTime"), Duration::ZERO);

@@ -4,8 +4,12 @@ use std::collections::HashMap;
 
 use smpw_types::Uuid;
 
-use super::{Reader, assembly::LINK_KINDS, full_length};
-use crate::{Place, Text, model::*, xml::Node};
+use super::{Reader, full_length};
+use crate::{
+    Place, Text,
+    model::*,
+    xml::{Node, kinds},
+};
 
 /// What a document of SMP 2.0 says through XLinks.
 #[derive(Default)]
@@ -87,7 +91,7 @@ impl Reader {
                 let kind = LinkKind::Interface { reference: name("Reference")?, back_reference: None };
                 (kind, "Provider", Text::default(), Text::default())
             }
-            _ => return node.unknown_kind(&kind, LINK_KINDS),
+            _ => return node.unknown_kind(&kind, kinds::LINKS.names),
         };
         // The text of the Metamodel calls an event link's provider its publisher.
         let other = if node.has_child("Publisher") { "Publisher" } else { other };

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use smpw_types::{AnySimple, DateTime, Duration, PrimitiveKind, Uuid};
 
-use super::{Attribute, Element, Space, Tree, split_name, unescape};
+use super::{Attribute, Element, Space, Tree, kinds, split_name, unescape};
 use crate::{Diagnostic, Located, Place, Text};
 
 /// The names that an unknown element or attribute may be a slip for.
@@ -127,8 +127,10 @@ impl<'a> Node<'a> {
             let text = self.tree.source.text();
             let attributes = self.attributes().iter().filter(|a| !a.used.get()).map(|a| &text[a.name()]);
             let children = self.each_child().filter(|child| !child.element().used.get()).map(Node::name);
-            if let Some(slip) = crate::closest(name, attributes.chain(children)) {
+            if let Some(slip) = smpw_types::suggest::closest(name, attributes.chain(children)) {
                 error = error.with_help(format_args!("it has `{slip}`; did you mean `{name}`?"));
+            } else if let Some(known) = kinds::of(self.name()).filter(|_| name == "xsi:type") {
+                error = error.with_help(list_of_kinds(known));
             }
             self.abandon(error)
         })
@@ -261,7 +263,7 @@ impl<'a> Node<'a> {
     /// Gives up an element whose `xsi:type` is none of the space-separated `known`.
     pub fn unknown_kind<T>(self, kind: &Text, known: &str) -> Option<T> {
         let error = kind.error(format_args!("`{kind}` is not a kind of `{}` that SMDL has", self.name()));
-        self.abandon(error.suggest(kind, known.split(' ')))
+        self.abandon(error.with_help(list_of_kinds(known)).suggest(kind, known.split(' ')))
     }
 
     /// Reports every attribute, element and text in here that no reader asked for.
@@ -297,6 +299,9 @@ impl<'a> Node<'a> {
         for child in self.each_child() {
             if child.element().used.get() {
                 child.report_unread();
+            } else if let Some(tag) = kinds::meant_by(child.name(), self.name()) {
+                let message = format!("`{}` is no element but an `xsi:type`, so this is ignored", child.name());
+                self.report(child.place().warning(message).with_help(format_args!("write `{tag}`")));
             } else {
                 unread(child.place(), "element", child.name());
             }
@@ -309,4 +314,8 @@ impl<'a> Node<'a> {
             child.warn("the schema has child elements in no namespace; they are read all the same");
         }
     }
+}
+
+fn list_of_kinds(known: &str) -> String {
+    format!("the kinds are {}", known.replace(' ', ", "))
 }

@@ -1,6 +1,6 @@
 //! Bad input gets its file, its place and its cause.
 
-use smpw_smdl::{Diagnostic, Diagnostics, Documents, Source, closest, decode};
+use smpw_smdl::{Diagnostic, Diagnostics, Documents, Source, decode};
 
 use crate::support::*;
 
@@ -24,10 +24,15 @@ fn columns_count_characters() {
 #[test]
 fn only_close_names_are_suggested() {
     let names = ["voltage", "current", "x"];
-    for (name, close) in
-        [("volts", Some("voltage")), ("CURRENT", Some("current")), ("y", None), ("mass", None), ("", None)]
-    {
-        assert_eq!(closest(name, names), close, "{name}");
+    for (name, close) in [
+        ("volts", Some("voltage")),
+        ("CURRENT", Some("current")),
+        ("cur", Some("current")),
+        ("y", None),
+        ("mass", None),
+        ("", None),
+    ] {
+        assert_eq!(smpw_types::suggest::closest(name, names), close, "{name}");
     }
 }
 
@@ -82,7 +87,7 @@ fn what_is_not_a_document_is_named() {
         ("<a xsi:type='b'/>", "no `xmlns:xsi`"),
         ("<a b='R&D'/>", "write `&amp;`"),
         ("\0asm\x01\0\0\0", "not a text file"),
-        ("<a\x1b[2J/>", "a\\u{1b}[2J"),
+        ("<a\u{9b}2J/>", "a\\u{9b}2J"),
     ] {
         assert_one(&findings(&[("f", text.to_owned())]), &[expected]);
     }

@@ -177,6 +177,11 @@ impl Sorter {
             }
             Content::Scenario => return refuse("a second scenario", "a run has one; list the other's inputs in it"),
             Content::Breakpoint => return refuse("a breakpoint", "give it to --restore, with the inputs it came from"),
+            Content::Unknown if is_xsmp_text(&name) => {
+                let help = "with `tool 'smp'` in `xsmp.project`, XSMP Modeler writes the XML of a catalogue to \
+                            `smdl-gen/*.smpcat`; give such files";
+                return refuse("in the text format of XSMP, and smpw reads the XML of the standard", help);
+            }
             Content::Unknown => {
                 let what = if bytes.is_empty() { "empty" } else { "of no known kind" };
                 let kinds = "an input is a WebAssembly component, an XML document of SMP, a bundle, or a smpw.toml";
@@ -263,4 +268,9 @@ impl Sorter {
 
 fn not_a_package(file: &Text) -> crate::Error {
     file.error(format_args!("`{file}` is not a package")).into()
+}
+
+/// Whether a file is named as XSMP Modeler's sources are: `xsmp.project`, `*.xsmpcat`, `*.xsmpasb` and so on.
+fn is_xsmp_text(name: &str) -> bool {
+    name.ends_with("xsmp.project") || name.rsplit_once('.').is_some_and(|(_, ending)| ending.starts_with("xsmp"))
 }
