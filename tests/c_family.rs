@@ -3,8 +3,10 @@
 mod blocks;
 mod building;
 mod edges;
+mod libraries;
 mod manual;
 mod probes;
+mod unwinding;
 
 use std::fs;
 

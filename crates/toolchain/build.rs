@@ -31,11 +31,18 @@ fn main() -> Result<()> {
     let mut embed = |name: String, base: &str, file: String| {
         rows.push(format!("({name:?}, include_bytes!(concat!(env!({base:?}), {file:?}))),\n"));
     };
-    for folder in ["include", "include/Smpw", "runtime", "runtime/cpp", "runtime/hosted"] {
-        for entry in fs::read_dir(root.join("sdk").join(folder))? {
+    let mut folders = Vec::from(["cmake/Platform", "include", "libc", "runtime", "unwinding"].map(String::from));
+    while let Some(folder) = folders.pop() {
+        for entry in fs::read_dir(root.join("sdk").join(&folder))? {
             let entry = entry?;
-            if entry.path().extension().is_some_and(|end| end == "h" || end == "c" || end == "cpp") {
-                let name = format!("{folder}/{}", entry.file_name().display());
+            let name = format!("{folder}/{}", entry.file_name().display());
+            if entry.file_type()?.is_dir() {
+                folders.push(name);
+            } else if entry
+                .path()
+                .extension()
+                .is_some_and(|end| ["h", "c", "cpp", "s", "cmake"].iter().any(|it| end == *it))
+            {
                 embed(name.clone(), "CARGO_MANIFEST_DIR", format!("/../../sdk/{name}"));
             }
         }
@@ -49,9 +56,16 @@ fn main() -> Result<()> {
             embed(format!("{folder}/{name}"), "OUT_DIR", format!("/{name}"));
         }
     }
-    let names = fs::read_to_string(root.join("sdk/include/Smp.txt"))?;
-    for name in names.lines().filter(|line| !line.starts_with('#')).flat_map(str::split_whitespace) {
-        rows.push(format!("(\"include/Smp/{name}.h\", b\"#include <Smpw/Services.h>\\n\"),\n"));
+    // `Smp.txt` names the headers of packages without `smp`, and `Smp-2020.txt` those of an issue.
+    for entry in fs::read_dir(root.join("sdk/include"))? {
+        let entry = entry?;
+        let file = entry.file_name().to_string_lossy().into_owned();
+        let Some(issue) = file.strip_prefix("Smp").and_then(|rest| rest.strip_suffix(".txt")) else { continue };
+        let header = if issue.is_empty() { "Services" } else { "Standard" };
+        let names = fs::read_to_string(entry.path())?;
+        for name in names.lines().filter(|line| !line.starts_with('#')).flat_map(str::split_whitespace) {
+            rows.push(format!("(\"smp{issue}/Smp/{name}.h\", b\"#include <Smpw/{header}.h>\\n\"),\n"));
+        }
     }
     rows.sort();
     Ok(fs::write(out.join("sdk.rs"), format!("&[\n{}]", rows.concat()))?)

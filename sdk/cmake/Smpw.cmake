@@ -1,10 +1,10 @@
 # smpw_add_package(NAME SOURCES file-or-folder... [INCLUDE_DIRECTORIES folder...] [OPTIONS flag...]
-#                  [VERSION 0.1.0] [DESCRIPTION text] [DEPENDENCIES package...])
+#                  [SMP 2020|2025] [VERSION 0.1.0] [DESCRIPTION text] [DEPENDENCIES package...])
 #
 # Adds the target NAME, which builds NAME.wasm in the current binary folder. smpw finds its own compiler, so the same
 # project can also build native targets. Set SMPW_EXECUTABLE if smpw is not on the path.
 function(smpw_add_package name)
-  cmake_parse_arguments(PARSE_ARGV 1 ARG "" "VERSION;DESCRIPTION" "SOURCES;INCLUDE_DIRECTORIES;OPTIONS;DEPENDENCIES")
+  cmake_parse_arguments(PARSE_ARGV 1 ARG "" "SMP;VERSION;DESCRIPTION" "SOURCES;INCLUDE_DIRECTORIES;OPTIONS;DEPENDENCIES")
   if(ARG_UNPARSED_ARGUMENTS OR NOT ARG_SOURCES)
     message(FATAL_ERROR "write smpw_add_package(${name} SOURCES file...)")
   endif()
@@ -33,10 +33,15 @@ function(smpw_add_package name)
     endforeach()
   endforeach()
 
+  set(issue "")
+  if(ARG_SMP)
+    set(issue "smp = \"${ARG_SMP}\"\n")
+  endif()
+
   set(folder "${CMAKE_CURRENT_BINARY_DIR}/${name}.smpw")
   file(WRITE "${folder}/smpw-package.toml"
     "version = 1\n[package]\nname = \"${name}\"\nversion = \"${VERSION}\"\ndescription = \"${DESCRIPTION}\"\n"
-    "dependencies = [${DEPENDENCIES}]\n"
+    "dependencies = [${DEPENDENCIES}]\n${issue}"
     "[build]\nsources = [${SOURCES}]\ninclude = [${INCLUDE_DIRECTORIES}]\nflags = [${OPTIONS}]\n")
   # smpw compiles only what has changed.
   add_custom_target(${name} ALL

@@ -164,10 +164,15 @@ typedef struct smp_model {
     void (*remove_links)(void *self, smp_object target);
 } smp_model;
 
+/** Has `smpw inspect` list a constant smp_model without running the package. `name` is any free identifier. */
+#define SMP_LIST_MODEL(name, model)                                                                                    \
+    __attribute__((used, section("smp_models"))) static const smp_model *const name = &model
+
 /** Adds the model whose struct is `S` to the package. The rest of smp_model follows. */
 #define SMP_MODEL(S, ...)                                                                                              \
     __attribute__((constructor)) static void smp_register_##S(void) {                                                  \
         static const smp_model model = {.size = sizeof(S), __VA_ARGS__};                                               \
+        SMP_LIST_MODEL(listed, model);                                                                                 \
         smp_register_model(&model);                                                                                    \
     }                                                                                                                  \
     struct smp_model

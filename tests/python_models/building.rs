@@ -41,3 +41,20 @@ fn generating_again_adds_stubs_and_keeps_the_code() {
     assert_eq!(folder.read(file), format!("{class}\n    def Drain(self) -> None:\n        pass\n{rest}"));
     folder.smpw("new demo --from c.smpcat").ends(0, &["up to date"]);
 }
+
+#[test]
+fn a_bare_machine_builds_a_package_once_and_lists_its_models() {
+    let folder = Folder::new();
+    folder.smpw("new demo --lang python").ok();
+    let output = folder.command(["build", "demo"]).env_remove("SMPW_COMPONENTIZE_PY").output().unwrap();
+    crate::support::Output::from(output).ok();
+    assert!(folder.smpw("inspect demo/demo.wasm").ok().contains("model demo::Counter"));
+
+    // While nothing changes, the tool is not needed.
+    let without_tool = || -> crate::support::Output {
+        folder.command(["build", "demo"]).env("SMPW_COMPONENTIZE_PY", "missing").output().unwrap().into()
+    };
+    without_tool().ok();
+    folder.edit("demo/src/counter.py", "= 1", "= 2");
+    without_tool().ends(1, &["`missing` cannot be run"]);
+}

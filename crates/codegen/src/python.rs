@@ -54,7 +54,7 @@ impl Language for Python {
     }
 
     fn build(&self, path: &Path) -> Result<Vec<Component>> {
-        let built = smpw_toolchain::Python::find().and_then(|python| python.build(path, &path.join(SDK)));
+        let built = smpw_toolchain::Python::on_demand().build(path, &path.join(SDK));
         built.map(|component| vec![component]).map_err(error)
     }
 }

@@ -24,13 +24,25 @@ pub struct Component {
     pub bytes: Vec<u8>,
 }
 
+/// A model that a package says it has.
+#[derive(serde::Deserialize)]
+pub(crate) struct Listed {
+    pub service: bool,
+    pub name: String,
+    pub uuid: String,
+}
+
 impl Component {
     /// Wraps the core module in a file, which has its world embedded by wit-bindgen.
     pub(crate) fn wrap(name: &str, module: &Path) -> Result<Self> {
-        let core = fs::read(module).map_err(Error::at(module))?;
+        Self::wrap_bytes(name, &fs::read(module).map_err(Error::at(module))?, module)
+    }
+
+    /// Wraps a core module. An error is said to be that of `place`.
+    pub(crate) fn wrap_bytes(name: &str, core: &[u8], place: &Path) -> Result<Self> {
         let mut encoder = ComponentEncoder::default();
         // Of the adapter, only what the module imports is kept.
-        let bytes = (encoder.validate(true).module(&core))
+        let bytes = (encoder.validate(true).module(core))
             .and_then(|encoder| {
                 encoder.adapter(WASI_SNAPSHOT_PREVIEW1_ADAPTER_NAME, WASI_SNAPSHOT_PREVIEW1_REACTOR_ADAPTER)
             })
@@ -39,21 +51,23 @@ impl Component {
             true => Error::Missing(format!(
                 "the crate `{name}` declares no package; add `smpw_guest::package!(models = […]);` to its lib.rs"
             )),
-            false => Error::file(module, error.context("it cannot be made a component")),
+            false => Error::file(place, error.context("it cannot be made a component")),
         })?;
         Ok(Self { name: name.to_owned(), bytes })
     }
 
-    /// Adds the custom section from which `smpw inspect` takes a package's name and version.
-    pub(crate) fn stating(mut self, version: &str) -> Self {
+    /// Adds the custom section from which `smpw inspect` takes a package's name, version and models.
+    pub(crate) fn stating(mut self, version: &str, models: &[Listed]) -> Self {
         const SECTION: &str = "smpw-package";
-        let line = format!("package\t{}\t{}\n", self.name, version.replace(char::is_control, " "));
-        let size = 1 + SECTION.len() + line.len();
+        let line = |parts: [&str; 3]| parts.map(|part| part.replace(char::is_control, " ")).join("\t") + "\n";
+        let mut lines = line(["package", &self.name, version]);
+        lines.extend(models.iter().map(|it| line([if it.service { "service" } else { "model" }, &it.name, &it.uuid])));
+        let size = 1 + SECTION.len() + lines.len();
         // The id of a custom section, and its size in LEB128, which may be padded to five bytes.
         self.bytes.push(0);
         self.bytes.extend((0..5).map(|group| (size >> (7 * group)) as u8 & 0x7f | u8::from(group < 4) << 7));
         self.bytes.push(SECTION.len() as u8);
-        self.bytes.extend(SECTION.bytes().chain(line.bytes()));
+        self.bytes.extend(SECTION.bytes().chain(lines.bytes()));
         self
     }
 

@@ -10,16 +10,19 @@
 
 mod clang;
 mod component;
+mod digest;
 mod error;
+mod lower;
 mod manifest;
 mod python;
 mod rust;
 mod system;
+mod wheel;
 
 pub use clang::Clang;
 pub use component::{Component, write};
 pub use error::{Error, Result};
-pub use manifest::{MANIFEST, manifest_text};
+pub use manifest::{MANIFEST, PROXIES, manifest_text};
 pub use python::Python;
 pub use rust::Rust;
 pub use system::{apt_install, run};

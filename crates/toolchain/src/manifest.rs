@@ -9,6 +9,8 @@ use crate::{Error, Result};
 
 /// The name of a C, C++ or Python package's manifest.
 pub const MANIFEST: &str = "smpw-package.toml";
+/// Where a package with `catalogues` has the source of their proxies, which `smpw build` generates.
+pub const PROXIES: &str = ".smpw/proxies.cpp";
 const VERSION: i64 = 1;
 
 /// The manifest of a C, C++ or Python package.
@@ -20,6 +22,8 @@ pub(crate) struct Manifest {
     pub(crate) package: Package,
     #[serde(default)]
     pub(crate) build: Build,
+    #[serde(default, rename = "library")]
+    pub(crate) libraries: Vec<Library>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -34,6 +38,26 @@ pub(crate) struct Package {
     /// What `smpw new` generates.
     #[serde(default)]
     language: Language,
+    /// Selects the standard's own C++ API, with real exceptions.
+    pub smp: Option<Issue>,
+}
+
+/// An issue of the standard.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+#[serde(try_from = "toml::Value")]
+pub(crate) struct Issue(pub u16);
+
+impl TryFrom<toml::Value> for Issue {
+    type Error = String;
+
+    fn try_from(value: toml::Value) -> std::result::Result<Self, String> {
+        const YEARS: [u16; 2] = [2020, 2025];
+        let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        let known = YEARS.into_iter().find(|year| year.to_string() == text);
+        known
+            .map(Self)
+            .ok_or_else(|| format!("`smp` is the issue of the standard, one of {:?}", YEARS.map(|it| it.to_string())))
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
@@ -46,18 +70,28 @@ enum Language {
     Python,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Build {
-    pub sources: Vec<PathBuf>,
+    sources: Option<Vec<PathBuf>>,
     pub include: Vec<PathBuf>,
     pub flags: Vec<String>,
+    /// The folder that holds the user's own `Smp/`.
+    pub smp_headers: Option<PathBuf>,
+    /// Those whose interfaces get proxies, in [`PROXIES`].
+    pub catalogues: Vec<PathBuf>,
 }
 
-impl Default for Build {
-    fn default() -> Self {
-        Self { sources: vec!["src".into()], include: Vec::new(), flags: Vec::new() }
-    }
+/// Sources with headers and flags of their own, which come before those of `[build]`.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Library {
+    pub name: String,
+    pub sources: Vec<PathBuf>,
+    #[serde(default)]
+    pub include: Vec<PathBuf>,
+    #[serde(default)]
+    pub flags: Vec<String>,
 }
 
 /// Whether a file is C++, or none if it is no source.
@@ -99,7 +133,33 @@ impl Manifest {
                 format_args!("the name {name:?} may hold only letters, digits, `_` and `-`"),
             ));
         }
+        manifest.check_smp(folder).map_err(|cause| Error::file(&file, cause))?;
         Ok(manifest)
+    }
+
+    fn check_smp(&self, folder: &Path) -> std::result::Result<(), String> {
+        let is_c_family = matches!(self.package.language, Language::C | Language::Cpp);
+        if self.package.smp.is_some() && !is_c_family {
+            return Err("`smp` selects a C++ API, so `language` must be \"cpp\"".into());
+        }
+        if !self.libraries.is_empty() && matches!(self.package.language, Language::Python) {
+            return Err("a Python package has no `[[library]]`".into());
+        }
+        if self.package.smp.is_none() && !self.build.catalogues.is_empty() {
+            return Err("`catalogues` needs `smp = \"2020\"` or `smp = \"2025\"` under `[package]`".into());
+        }
+        match &self.build.smp_headers {
+            Some(_) if self.package.smp.is_none() => {
+                Err("`smp_headers` needs `smp = \"2020\"` or `smp = \"2025\"` under `[package]`".into())
+            }
+            Some(headers) if !folder.join(headers).join("Smp/ISimulator.h").is_file() => {
+                let headers = headers.display();
+                Err(format!(
+                    "`smp_headers` must name the folder that holds `Smp/ISimulator.h`, and `{headers}` does not"
+                ))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Whether its components are written to the API of SPEEDS.
@@ -107,46 +167,15 @@ impl Manifest {
         matches!(self.package.language, Language::Speeds)
     }
 
-    /// The files in its `sources`, from the package's folder and in order.
-    pub(crate) fn files(&self, folder: &Path) -> Result<Vec<PathBuf>> {
-        let (mut files, mut folders) = (Vec::new(), Vec::new());
-        for source in &self.build.sources {
-            let path = folder.join(source);
-            match fs::metadata(&path).map_err(Error::at(&path))? {
-                kind if kind.is_dir() => folders.push(source.clone()),
-                _ => files.push(source.clone()),
-            }
-        }
-        while let Some(inner) = folders.pop() {
-            let path = folder.join(&inner);
-            for entry in fs::read_dir(&path).map_err(Error::at(&path))? {
-                let entry = entry.map_err(Error::at(&path))?;
-                // Links to folders are not followed, since they may lead in a circle.
-                let list = if entry.file_type().is_ok_and(|kind| kind.is_dir()) { &mut folders } else { &mut files };
-                if !entry.file_name().to_string_lossy().starts_with('.') {
-                    list.push(inner.join(entry.file_name()));
-                }
-            }
-        }
-        files.sort();
-        files.dedup();
-        Ok(files)
-    }
-
-    /// Those of them that clang compiles.
-    pub(crate) fn sources(&self, folder: &Path) -> Result<Vec<PathBuf>> {
-        let mut files = self.files(folder)?;
-        files.retain(|file| is_cpp(file).is_some());
-        if files.is_empty() {
-            return Err(Error::file(&folder.join(MANIFEST), "its `sources` hold no .c, .cpp, .cc or .cxx file"));
-        }
-        Ok(files)
+    /// Those of `[build]`: `src`, unless it names others or there are libraries.
+    pub(crate) fn sources(&self) -> Vec<PathBuf> {
+        let default = || Vec::from_iter(self.libraries.is_empty().then(|| "src".into()));
+        self.build.sources.clone().unwrap_or_else(default)
     }
 
     /// The C code that tells the runtime what the package is.
     pub(crate) fn description(&self) -> String {
-        let literal =
-            |text: &String| format!("\"{}\"", text.bytes().map(|byte| format!("\\{byte:03o}")).collect::<String>());
+        let literal = |text: &String| c_literal(text);
         let Package { name, version, description, dependencies, .. } = &self.package;
         let [name, version, description] = [name, version, description].map(literal);
         let dependencies: String = dependencies.iter().map(|name| literal(name) + ", ").collect();
@@ -156,4 +185,35 @@ impl Manifest {
              const char *const smp_package_dependencies[] = {{{dependencies}0}};\n"
         )
     }
+}
+
+/// The files in a list of `sources`, from the package's folder and in order.
+pub(crate) fn files(folder: &Path, sources: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let (mut files, mut folders) = (Vec::new(), Vec::new());
+    for source in sources {
+        let path = folder.join(source);
+        match fs::metadata(&path).map_err(Error::at(&path))? {
+            kind if kind.is_dir() => folders.push(source.clone()),
+            _ => files.push(source.clone()),
+        }
+    }
+    while let Some(inner) = folders.pop() {
+        let path = folder.join(&inner);
+        for entry in fs::read_dir(&path).map_err(Error::at(&path))? {
+            let entry = entry.map_err(Error::at(&path))?;
+            // Links to folders are not followed, since they may lead in a circle.
+            let list = if entry.file_type().is_ok_and(|kind| kind.is_dir()) { &mut folders } else { &mut files };
+            if !entry.file_name().to_string_lossy().starts_with('.') {
+                list.push(inner.join(entry.file_name()));
+            }
+        }
+    }
+    files.sort();
+    files.dedup();
+    Ok(files)
+}
+
+/// Any text as a string in C.
+pub(crate) fn c_literal(text: &str) -> String {
+    format!("\"{}\"", text.bytes().map(|byte| format!("\\{byte:03o}")).collect::<String>())
 }

@@ -1,5 +1,7 @@
 //! Runs other programs, and installs them.
 
+use std::fs;
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -9,6 +11,12 @@ fn failure(command: &Command, cause: impl ToString) -> Error {
     let words = [command.get_program()].into_iter().chain(command.get_args().take(1));
     let words: Vec<_> = words.map(|word| word.to_string_lossy()).collect();
     Error::Command { command: words.join(" "), cause: cause.to_string() }
+}
+
+/// Makes a folder, and keeps other builds out of it until the result is dropped.
+pub(crate) fn enter(folder: &Path) -> Result<fs::File> {
+    let lock = fs::create_dir_all(folder).and_then(|()| fs::File::create(folder.join("lock")));
+    lock.and_then(|lock| lock.lock().map(|()| lock)).map_err(Error::at(folder))
 }
 
 /// Runs a command to its end, which must be a success.

@@ -239,6 +239,16 @@ SMPW_KEEPS(Connect);
 SMPW_KEEPS(Disconnect);
 #undef SMPW_KEEPS
 
+/// What `smpw inspect` shows of a model whose UUID is given as text.
+template <class T> constexpr smp_model Listing(Smp::String8 name, Smp::String8 uuid) {
+    smp_model model = {};
+    model.name = name;
+    model.uuid = uuid;
+    model.service = std::is_base_of_v<Smp::IService, T>;
+    return model;
+}
+template <class T> constexpr smp_model Listing(Smp::String8, const Smp::Uuid &) { return {}; }
+
 /// Registers a factory from a static constructor, which no exception may leave.
 bool Register(Smp::IFactory *factory);
 
@@ -308,5 +318,10 @@ bool Implements(Smp::Uuid model, Uuids bases);
 #define SMPW_MODEL(Class, ...) SMPW_MODEL_NAMED(Class, #Class, __VA_ARGS__)
 /// Likewise, under another name than that of its class.
 #define SMPW_MODEL_NAMED(Class, name, uuid, description, ...)                                                          \
+    SMPW_LIST_MODEL(__COUNTER__, Class, name, uuid);                                                                   \
     [[maybe_unused]] static const bool SMPW_JOIN(smpwModel, __COUNTER__) =                                             \
         ::Smpw::detail::Register(new ::Smpw::Factory<Class>(name, description, ::Smp::Uuid(uuid), {__VA_ARGS__}))
+/// The SDK's own.
+#define SMPW_LIST_MODEL(number, Class, name, uuid)                                                                     \
+    static const smp_model SMPW_JOIN(smpwListing, number) = ::Smpw::detail::Listing<Class>(name, uuid);                \
+    SMP_LIST_MODEL(SMPW_JOIN(smpwListed, number), SMPW_JOIN(smpwListing, number))
