@@ -4,6 +4,8 @@ pub mod awkward;
 mod c_family;
 pub mod catalogue;
 mod corpus;
+mod implementations;
+mod mapping;
 mod regenerating;
 mod starting;
 

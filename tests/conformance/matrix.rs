@@ -14,6 +14,13 @@ const CLAUSES: &str = "
     5.3.10.1k 5.3.10.2d 5.3.10.3b 5.3.10.4a 5.3.10.5c 5.3.10.6b 5.3.11e
     6.2.2g";
 
+/// Each clause of 6.1, 6.2.1, 6.2.3 and 6.2.4 that has requirements, with the letter of its last one.
+const MAPPING_CLAUSES: &str = "
+    6.1.1a 6.1.2d 6.1.3a 6.1.4.1c 6.1.4.2c 6.1.4.3e 6.1.4.4f 6.1.4.5d 6.1.4.6j 6.1.4.7i 6.1.4.8c 6.1.4.9d 6.1.4.10d
+    6.1.4.11d 6.1.4.12d 6.1.5.1d 6.1.5.2c 6.1.5.3a 6.1.5.4a 6.1.5.5a 6.1.5.6a 6.1.6.1e 6.1.6.2a 6.1.6.3h 6.1.6.4g
+    6.1.7.1d 6.1.7.2b 6.1.7.3g 6.1.7.4f
+    6.2.1a 6.2.3j 6.2.4e";
+
 /// All requirements of a clause up to `last`. After `z` come `aa`, `bb` and so on.
 fn requirements(last: &str) -> Vec<String> {
     let clause = last.trim_end_matches(char::is_alphabetic);
@@ -24,11 +31,12 @@ fn requirements(last: &str) -> Vec<String> {
 
 #[test]
 fn every_lettered_requirement_has_one_row() {
-    let pages = ["components.md", "environment.md"];
+    let pages = ["components.md", "environment.md", "cpp-mapping.md"];
     let text = pages.map(|page| fs::read_to_string(root().join("docs/conformance").join(page)).unwrap()).concat();
     let first_cells = text.lines().filter_map(|line| line.split('|').nth(1)).map(str::trim);
     let rows: Vec<_> = first_cells.filter(|cell| cell.starts_with(char::is_numeric)).collect();
-    let wanted: Vec<_> = CLAUSES.split_whitespace().flat_map(requirements).collect();
+    let wanted: Vec<_> =
+        [CLAUSES, MAPPING_CLAUSES].into_iter().flat_map(str::split_whitespace).flat_map(requirements).collect();
     let missing: Vec<_> = wanted.iter().filter(|requirement| !rows.contains(&requirement.as_str())).collect();
     assert!(missing.is_empty(), "no row for {missing:?}");
     assert_eq!(rows, wanted, "a row is out of order, is there twice, or has no requirement");

@@ -68,7 +68,7 @@ fn types() -> Vec<String> {
         ty("Types:Array", "Memory Size=\"4000000\"", &[flag("SimpleArray"), link("ItemType", "Smp.UInt8")]),
         ty("Types:Exception", "Refused", &[link("Base", "Smp.Exception")]),
         ty("Types:Exception", "TooLow", &[link("Base", "Refused"), field("least", "Smp.Int32")]),
-        ty("Types:NativeType", "File", &[r#"<Platform Name="cpp" Type="FILE"/>"#.into()]),
+        ty("Types:NativeType", "File", &[r#"<Platform Name="cpp" Type="FILE *"/>"#.into()]),
         ty("Types:NativeType", "Count", &[r#"<Platform Name="cpp" Type="size_t"/>"#.into()]),
         ty("Types:ValueReference", "PointPointer", &[link("Type", "Point")]),
     ]

@@ -4,7 +4,7 @@ use super::{assert_matches_catalogues, awkward, build, catalogue::*, instances};
 use crate::support::{Folder, schedule};
 
 /// Gives the stub whose name ends in `name` a body.
-fn fill(folder: &Folder, file: &str, name: &str, body: &str) {
+pub fn fill(folder: &Folder, file: &str, name: &str, body: &str) {
     let text = folder.read(file);
     let rest = &text[text.find(&format!("{name}(")).unwrap_or_else(|| panic!("no `{name}` in {text}"))..];
     let stub = &rest[..rest.find("\n}").unwrap()];
@@ -50,8 +50,35 @@ fn names_that_mean_something_to_the_language_or_the_sdk_are_kept_apart() {
 }
 
 #[test]
+fn names_of_the_c_library_are_dodged() {
+    let models = [("system", "A"), ("random", "B"), ("time", "C"), ("FILE", "D"), ("y0", "E"), ("clock", "gettime")];
+    let folder = Folder::new();
+    let namespaces = models.map(|(outer, name)| namespace(outer, &[ty("Catalogue:Model", name, &[])]));
+    folder.write("c.smpcat", catalogue(&namespaces));
+    let names = models.map(|(outer, name)| format!("{outer}::{name}"));
+    let assemblies = instances(&folder, &names.each_ref().map(String::as_str));
+    for language in ["c", "cpp"] {
+        folder.smpw(&format!("new {language} --lang {language} --from c.smpcat")).ok();
+        let headers = "flags = ['-includemath.h', '-includetime.h', '-includestdio.h', ";
+        folder.edit(&format!("{language}/smpw-package.toml"), "flags = [", headers);
+        build(&folder, language);
+        assert_matches_catalogues(&folder, &format!("{language}/{language}.wasm {assemblies} c.smpcat"));
+    }
+}
+
+#[test]
+fn a_package_from_a_catalogue_can_be_packed() {
+    let folder = Folder::new();
+    folder.write("c.smpcat", catalogue(&[namespace("n", &[ty("Catalogue:Model", "M", &[])])]));
+    folder.smpw("new vendor --lang c --from c.smpcat").ok();
+    build(&folder, "vendor");
+    folder.smpw("pack vendor --out vendor.smpb").ok();
+    assert!(folder.smpw("inspect vendor.smpb").ok().starts_with("bundle vendor 0.1.0"));
+}
+
+#[test]
 fn an_awkward_catalogue_builds_and_behaves_in_cpp() {
-    let folder = awkward_in("cpp");
+    let folder = awkward_in("cpp --smp none");
     let fill = |model: &str, name, body| fill(&folder, &format!("odd/src/odd/{model}.cpp"), name, body);
     fill("Device", "::Add", r#"return x < 1 ? Smp::Throw<int>(TooLow(this, "no")) : held += x;"#);
     fill("Device", "::Add_2", "return __builtin_strlen(x);");
@@ -69,6 +96,32 @@ fn an_awkward_catalogue_builds_and_behaves_in_cpp() {
     fill("User", "::Try", attempt);
     folder.edit("odd/src/odd/Device.cpp", "\n#include", "\n#include <odd/TooLow.h>\n#include");
     folder.edit("odd/src/odd/User.cpp", "\n#include", "\n#include <odd/Refused.h>\n#include");
+    assert_behaves(&folder);
+}
+
+#[test]
+fn an_awkward_catalogue_builds_and_behaves_in_the_standards_form() {
+    let folder = awkward_in("cpp");
+    let fill = |model: &str, name, body| fill(&folder, &format!("odd/src/odd/{model}.cpp"), name, body);
+    fill("Device", "::Add", r#"if (x < 1) throw TooLow(this, "no", 1); return held += x;"#);
+    folder.edit("odd/src/odd/Device.cpp", "(Smp::String8 x) {", "(Smp::String8 x) { return __builtin_strlen(x);");
+    // The fields of the class are private, and so are out of the model's reach.
+    fill("Store_2", "::Move", "moves += Smpw::HandleOfAny(&by) == Smpw::HandleOf(this);");
+    folder.edit("odd/src/odd/Store_2.h", "  public:", "  public:\n    static inline double moves = 1.5;");
+    let attempt = r#"IBoth *both = store->at(0);
+        Point point;
+        both->Move(&point, *both);
+        static char said[64];
+        try {
+            both->Add(0);
+        } catch (const Refused &refusal) {
+            int sum = both->Add(2), length = both->Add("abc"), level = both->get_level();
+            __builtin_snprintf(said, sizeof said, "%d %d %d %g %s", sum, length, level, Store_2::moves, refusal.what());
+        }
+        return said;"#;
+    fill("User", "::Try", attempt);
+    folder.edit("odd/src/odd/Device.cpp", "\n#include", "\n#include <odd/TooLow.h>\n#include");
+    folder.edit("odd/src/odd/User.cpp", "\n#include", "\n#include <odd/Refused.h>\n#include <odd/Store_2.h>\n#include");
     assert_behaves(&folder);
 }
 
@@ -94,7 +147,7 @@ fn an_awkward_catalogue_builds_and_behaves_in_c() {
 }
 
 #[test]
-fn cpp_members_have_the_visibility_of_the_catalogue() {
+fn members_that_are_not_public_are_protected_in_the_pending_form() {
     let folder = Folder::new();
     let public = |feature: String| feature.replacen(" Name=", " Visibility=\"public\" Name=", 1);
     let features = [
@@ -104,7 +157,7 @@ fn cpp_members_have_the_visibility_of_the_catalogue() {
         public(operation("Outer", &[])),
     ];
     folder.write("c.smpcat", catalogue(&[namespace("n", &[ty("Catalogue:Model", "M", &features)])]));
-    folder.smpw("new p --lang cpp --from c.smpcat").ok();
+    folder.smpw("new p --lang cpp --smp none --from c.smpcat").ok();
     let outsider =
         |body| folder.write("p/src/peek.cpp", format!("#include <n/M.h>\nvoid peek(n::M &m) {{ {body} }}\n"));
     outsider("m.shown++; m.Outer();");

@@ -49,6 +49,8 @@ pub struct Folder {
     outcome: Outcome,
     /// Lines that a language adds to the list of features.
     pub(crate) identifiers: String,
+    /// The issue of the standard whose API a new package in C++ gets.
+    pub(crate) smp: Option<u16>,
 }
 
 fn checksum(text: &str) -> String {
@@ -75,6 +77,7 @@ impl Folder {
             removals: Vec::new(),
             outcome: Outcome::default(),
             identifiers: String::new(),
+            smp: None,
         })
     }
 
@@ -198,6 +201,10 @@ impl Folder {
     /// Tells the user something.
     pub fn warn(&mut self, message: String) {
         self.outcome.warnings.push(Diagnostic::warning(message));
+    }
+
+    pub(crate) fn report(&mut self, warnings: &[Diagnostic]) {
+        self.outcome.warnings.extend(warnings.iter().cloned());
     }
 
     pub(crate) fn commit(self) -> Result<Outcome> {

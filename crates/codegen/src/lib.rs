@@ -13,8 +13,9 @@ pub mod plan;
 mod python;
 mod rust;
 
+pub use c_family::write_toolchain_file;
 pub use folder::{Change, Folder, Outcome};
-pub use language::{LANGUAGES, Language, build, generate, start};
+pub use language::{Api, Choices, LANGUAGES, Language, build, generate, start};
 pub use smpw_toolchain::Component;
 
 /// A value, or what went wrong.

@@ -16,6 +16,11 @@ impl Scope {
         Self { taken: reserved.into_iter().map(str::to_owned).collect(), numbers: HashMap::new() }
     }
 
+    /// Keeps everybody from taking a word.
+    pub fn reserve(&mut self, word: &str) {
+        self.taken.insert(word.to_owned());
+    }
+
     /// Takes `wanted`, or else the first of `wanted_2`, `wanted_3`, … that is free.
     pub fn claim(&mut self, wanted: &str) -> String {
         let mut name = wanted.to_owned();

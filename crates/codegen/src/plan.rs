@@ -7,10 +7,12 @@
 //! Descriptions are one line with no control character, but may hold `*/`, `"` or `\`.
 
 mod components;
+mod declared;
 mod planner;
 mod values;
 
-use smpw_smdl::{Diagnostics, DocumentId, Documents};
+pub use declared::*;
+use smpw_smdl::{Diagnostic, Diagnostics, DocumentId, Documents};
 use smpw_types::{AccessKind, AnySimple, Direction, FieldFlags, Literal, PrimitiveKind, Uuid, ViewKind};
 
 /// The length that a field of type String8 gets, since a published field has a fixed size.
@@ -25,6 +27,8 @@ pub struct Plan {
     pub interfaces: Vec<Interface>,
     /// The models and services, each after its bases.
     pub models: Vec<Model>,
+    /// Warnings of what only C++ in the standard's form keeps as the catalogue has it.
+    pub simplifications: Vec<Diagnostic>,
 }
 
 impl Plan {
@@ -48,6 +52,20 @@ impl Plan {
                 Shape::Array { .. } | Shape::Structure(_) => None,
             },
         }
+    }
+
+    /// The names of all its types.
+    pub fn identities(&self) -> impl Iterator<Item = &Identity> {
+        let values = self.values.iter().map(|it| &it.id);
+        values.chain(self.interfaces.iter().map(|it| &it.id)).chain(self.models.iter().map(|it| &it.id))
+    }
+
+    /// The UUIDs of all that a model stands in for, apart from its implementation's own.
+    pub fn implemented_by(&self, model: &Model) -> Vec<Uuid> {
+        let bases = model.bases.iter().map(|&base| &self.models[base]);
+        let types = bases.clone().chain([model]).filter_map(Model::separate_type).map(|id| id.uuid);
+        let interfaces = model.interfaces.iter().map(|&interface| self.interfaces[interface].id.uuid);
+        bases.map(|base| base.id.uuid).chain(types).chain(interfaces).collect()
     }
 
     /// The packed size of a value in bytes. That of a String8 varies, and counts as 0.
@@ -142,6 +160,8 @@ pub struct Structure {
     pub fields: Vec<Field>,
     /// Its constants, inherited ones first.
     pub constants: Vec<Constant>,
+    /// What only C++ in the standard's form has of it.
+    pub extras: Extras,
 }
 
 /// What every feature has.
@@ -153,8 +173,12 @@ pub struct About {
     pub description: String,
     /// Whom it is shown to.
     pub view: ViewKind,
-    /// Whether it is visible outside its type. One that states no visibility is not (6.1.3a).
-    pub public: bool,
+    /// Who may use it.
+    pub access: Access,
+    /// Whether it has the `Static` attribute.
+    pub is_static: bool,
+    /// Whether it has the `Mutable` attribute.
+    pub is_mutable: bool,
     /// The names of the comments among its metadata.
     pub comments: Vec<String>,
     /// The qualified name of the base or interface that declares it, if its type does not.
@@ -227,6 +251,8 @@ pub struct Operation {
     pub raises: Vec<String>,
     /// The interfaces that declare it, in [`Plan::interfaces`]. In each it has the same name and signature.
     pub interfaces: Vec<usize>,
+    /// Its method in C++.
+    pub declaration: Declaration,
 }
 
 /// A parameter.
@@ -258,6 +284,8 @@ pub struct Property {
     pub raises: Vec<String>,
     /// The interfaces that declare it, in [`Plan::interfaces`]. In each it has the same name and type.
     pub interfaces: Vec<usize>,
+    /// Its getter and its setter in C++.
+    pub accessors: [Declaration; 2],
 }
 
 /// An interface of a catalogue.
@@ -273,13 +301,18 @@ pub struct Interface {
     pub properties: Vec<Property>,
     /// Its own operations. Those of its bases are not repeated.
     pub operations: Vec<Operation>,
+    /// Its own methods that no other package can call.
+    pub unpublished: Vec<Unpublished>,
 }
 
 /// A model or a service, with all that it inherits.
 #[derive(Clone, Debug)]
 pub struct Model {
-    /// Its name.
+    /// Its name, with the UUID of its implementation.
     pub id: Identity,
+    /// The UUID that its catalogue gives it, which containers and references ask for. A package of SMP 2.0 may give
+    /// its implementation another, so that several implementations of one model combine.
+    pub type_uuid: Uuid,
     /// Whether it is a service.
     pub service: bool,
     /// Whether this package has its factory. It has none for an abstract model or another package's. Such a model
@@ -312,6 +345,14 @@ pub struct Features {
     pub containers: Vec<Holder>,
     pub references: Vec<Holder>,
     pub associations: Vec<Association>,
+    pub extras: Extras,
+}
+
+impl Model {
+    /// Its type, if its implementation has a UUID of its own.
+    pub fn separate_type(&self) -> Option<Identity> {
+        (self.type_uuid != self.id.uuid).then(|| Identity { uuid: self.type_uuid, ..self.id.clone() })
+    }
 }
 
 impl std::ops::Deref for Model {

@@ -62,9 +62,9 @@ fn unbacked(page: &str, tests: &HashSet<String>) -> Vec<String> {
             _ if !in_matrix || cells[1].starts_with("---") => {}
             ["", _, _, status, named, ""] => {
                 let is = |word| status.starts_with(word);
-                if !["met", "mapped", "not applicable"].into_iter().any(is) {
-                    report("the status is not met, mapped or not applicable".into());
-                } else if named.is_empty() && !is("not applicable") {
+                if !["met", "mapped", "not met", "not applicable"].into_iter().any(is) {
+                    report("the status is none of met, mapped, not met and not applicable".into());
+                } else if named.is_empty() && !is("not ") {
                     report("it names no test".into());
                 }
                 let names = named.split([',', ' ', '`']).filter(|name| !name.is_empty());
@@ -97,7 +97,7 @@ mod tests {
         let findings = [
             "4: 1b: there is no test `gone`",
             "5: 1c: it names no test",
-            "7: 1e: the status is not met, mapped or not applicable",
+            "7: 1e: the status is none of met, mapped, not met and not applicable",
             "8: 1f: a row has a clause, a subject, a status and tests",
         ];
         assert_eq!(unbacked(page, &HashSet::from(["real".to_owned()])), findings);

@@ -21,13 +21,24 @@ pub struct Arguments {
     /// Where to write the component [default: DIR/NAME.wasm]
     #[arg(long, value_name = "FILE.wasm")]
     out: Option<PathBuf>,
+    /// Build nothing, but write the toolchain file with which a CMake project builds libraries for this package
+    #[arg(long, value_name = "FILE.cmake", conflicts_with = "out")]
+    toolchain_file: Option<PathBuf>,
 }
 
 impl Arguments {
     pub fn execute(self) -> smpw::Result<Status> {
         // A slip here would replace a source file or a document.
-        if let Some(out) = self.out.as_ref().filter(|out| out.extension().is_none_or(|end| end != "wasm")) {
-            return Err(Diagnostic::error(format_args!("the name `{}` does not end in `.wasm`", out.display())).into());
+        for (file, ending) in [(&self.out, "wasm"), (&self.toolchain_file, "cmake")] {
+            if let Some(file) = file.as_ref().filter(|file| file.extension().is_none_or(|end| end != ending)) {
+                let message = format!("the name `{}` does not end in `.{ending}`", file.display());
+                return Err(Diagnostic::error(message).into());
+            }
+        }
+        if let Some(file) = &self.toolchain_file {
+            smpw_codegen::write_toolchain_file(&self.folder, file).map_err(|error| Error::from(*error))?;
+            tracing::info!("wrote {}", file.display());
+            return Ok(Status::Success);
         }
         let components = smpw_codegen::build(&self.folder).map_err(|error| Error::from(*error))?;
         if self.out.is_some() && components.len() > 1 {

@@ -3,10 +3,13 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use smpw::{Error, Opener};
-use smpw_codegen::{Change, LANGUAGES, Language, Outcome, plan::Plan};
+use smpw_codegen::{Api, Change, Choices, LANGUAGES, Language, Outcome, plan::Plan};
 
 use crate::{Status, console::Console, flags::choice};
+
+const APIS: [(&str, Api); 3] = [("2020", Api::Standard(2020)), ("2025", Api::Standard(2025)), ("none", Api::Pending)];
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -21,8 +24,11 @@ pub struct Arguments {
     #[arg(value_name = "DIR")]
     folder: PathBuf,
     /// The language to write the models in [default: that of the package, or rust]
-    #[arg(long = "lang", value_name = "LANGUAGE", value_parser = choice(LANGUAGES.iter().map(|it| (it.name(), *it))))]
+    #[arg(long = "lang", value_name = "LANGUAGE", value_parser = languages(), ignore_case = true)]
     language: Option<&'static dyn Language>,
+    /// For C++: the issue of the standard whose API it has, or none for the API without exceptions [default: 2025]
+    #[arg(long, value_name = "ISSUE", value_parser = choice(APIS))]
+    smp: Option<Api>,
     /// Implement the types of this catalogue or package document; doing so again keeps your code
     #[arg(long, value_name = "CATALOGUE", num_args = 1..)]
     from: Vec<PathBuf>,
@@ -31,12 +37,23 @@ pub struct Arguments {
     include: Vec<PathBuf>,
 }
 
+/// Each language by its name, and C++ by its own too.
+fn languages() -> impl TypedValueParser<Value = &'static dyn Language> {
+    let spellings = |language: &dyn Language| {
+        PossibleValue::new(language.name()).aliases((language.name() == "cpp").then_some("c++"))
+    };
+    PossibleValuesParser::new(LANGUAGES.iter().map(|language| spellings(*language))).try_map(move |given| {
+        LANGUAGES.iter().copied().find(|language| spellings(*language).matches(&given, true)).ok_or("unknown")
+    })
+}
+
 impl Arguments {
     pub fn execute(self, console: &Console) -> smpw::Result<Status> {
+        let choices = Choices { language: self.language, api: self.smp };
         let outcome = if self.from.is_empty() {
-            smpw_codegen::start(&self.folder, self.language)
+            smpw_codegen::start(&self.folder, choices)
         } else {
-            smpw_codegen::generate(&self.folder, self.language, &self.plan(console)?)
+            smpw_codegen::generate(&self.folder, choices, &self.plan(console)?)
         };
         let Outcome { changes, warnings } = outcome.map_err(|error| Error::from(*error))?;
         console.findings(&warnings);

@@ -62,7 +62,8 @@ pub(super) fn write(spelling: &Spelling, folder: &mut Folder) -> Result<()> {
             model.id.qualified()
         );
         stubs::add(folder, &format!("src/{}.c", item.file), &start, &more, None, &added)?;
-        registrations += &format!("smp_register_model(&_g_model{index});\n");
+        registrations +=
+            &format!("SMP_LIST_MODEL(_g_listed{index}, _g_model{index});\nsmp_register_model(&_g_model{index});\n");
     }
     code.source +=
         &format!("\n__attribute__((constructor)) static void _g_register(void) {{\n{}}}\n", indent(&registrations));
@@ -116,7 +117,7 @@ impl<'p> Spelling<'p> {
             for Holder { about, target, lower, upper } in holders {
                 let uuid = match target {
                     Target::Interface(at) => self.plan.interfaces[*at].id.uuid,
-                    Target::Model(at) => self.plan.models[*at].id.uuid,
+                    Target::Model(at) => self.plan.models[*at].type_uuid,
                     Target::Standard(id) => id.uuid,
                 };
                 let (identifier, upper) = (member(about, "smp_holder *"), upper.map_or(-1, i64::from));
@@ -164,7 +165,7 @@ impl<'p> Spelling<'p> {
                 Role::Setter(it) if it.access == AccessKind::WriteOnly => {
                     publish("property", format!("NULL, {}", thunk(at)))
                 }
-                Role::Setter(_) | Role::Standard(_) => String::new(),
+                Role::Setter(_) | Role::Standard(_) | Role::Unpublished(_) => String::new(),
             };
             thunks += &self::thunk(&thunk(at), &method);
             match method.attached(|at| format!("self->{}", fields[at])) {
@@ -192,12 +193,7 @@ impl<'p> Spelling<'p> {
             "\n{thunks}\nstatic void _g_create{index}(void *model) {{\n    {receiver} = model;\n{}}}\n",
             indent(&create)
         );
-        let bases = model
-            .bases
-            .iter()
-            .map(|&at| &self.plan.models[at].id)
-            .chain(model.interfaces.iter().map(|&at| &self.plan.interfaces[at].id));
-        let bases: Vec<_> = bases.map(|id| id.uuid.to_string()).collect();
+        let bases: Vec<_> = self.plan.implemented_by(model).iter().map(ToString::to_string).collect();
         code.source += &format!(
             "\nstatic const smp_model _g_model{index} = {{\n    .size = sizeof({name}), .name = {}, .description = {},\n    \
              .uuid = {}, .implements = \"{}\", .service = {},\n    .create = _g_create{index},\n{slots}}};\n",

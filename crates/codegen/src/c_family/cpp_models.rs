@@ -1,13 +1,14 @@
 //! Models and services in C++ (6.1.7.3, 6.1.7.4): a generated base with the features, and the user's class on it.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::cpp_types::MethodNames;
+use super::members::Members;
 use super::methods::{Method, Role, declare};
-use super::spelling::{Item, Spelling, claim, comment, flags, indent, quoted};
+use super::spelling::{Form, Item, Spelling, claim, comment, flags, indent, quoted, uuid};
 use super::stubs;
 use crate::names::Scope;
-use crate::plan::{About, Holder, Model, Target, Ty};
+use crate::plan::{About, Access, Holder, Model, Target, Ty};
 use crate::{Folder, Result, error};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -41,37 +42,17 @@ struct Class<'p> {
     /// The identifier of each member, and the model that declares it.
     members: HashMap<(Kind, usize), (String, usize)>,
     methods: Vec<Method<'p>>,
+    /// The last model whose generated class declares each method, by the method's key.
+    owners: HashMap<String, usize>,
     /// The methods that the user's class has, each with its first body.
     stubs: Vec<(Method<'p>, String)>,
     header: String,
     constructor: String,
 }
 
-/// The members of a class, each under its access specifier (6.1.3). What is private in the catalogue is protected,
-/// since the model's behaviour and the publication of derived models are in derived classes.
-#[derive(Default)]
-struct Members {
-    code: String,
-    public: Option<bool>,
-}
-
-impl Members {
-    fn add(&mut self, public: bool, code: &str) {
-        if code.is_empty() {
-            return;
-        }
-        if self.public.replace(public) != Some(public) {
-            self.code += if self.code.is_empty() { "" } else { "\n" };
-            self.code += if public { "  public:\n" } else { "  protected:\n" };
-            self.code += &indent(code.trim_start_matches('\n'));
-        } else {
-            self.code += &indent(code);
-        }
-    }
-}
-
 pub(super) fn write(spelling: &Spelling, folder: &mut Folder) -> Result<()> {
-    let (plan, mut names) = (spelling.plan, MethodNames::new(spelling));
+    let (plan, mut names) = (spelling.plan, MethodNames::among(spelling.taken.clone()));
+    let is_standard = spelling.form == Form::Standard;
     let (mut includes, mut types, mut code) = (String::new(), String::new(), String::new());
     let mut header = |item: &Item, ending: &str, text: &str| {
         includes += &format!("#include <{}.h>\n", item.file);
@@ -79,19 +60,25 @@ pub(super) fn write(spelling: &Spelling, folder: &mut Folder) -> Result<()> {
     };
     for index in (0..plan.values.len()).filter(|&index| !spelling.is_standard(index)) {
         header(&spelling.values[index], ".h", &spelling.value_header(index))?;
-        types.extend((!spelling.is_only_thrown(index)).then(|| spelling.registration(index)));
+        if is_standard {
+            code += &format!("\n{}", spelling.register_definition(index));
+            types += &spelling.register_call(index);
+        } else if !spelling.is_only_thrown(index) {
+            types += &spelling.registration(index);
+        }
     }
     for (index, item) in spelling.interfaces.iter().enumerate() {
         header(item, ".h", &spelling.interface_header(index, &mut names))?;
-        code += &format!("\n{}", spelling.proxy(index, &mut names));
+        let proxy = if is_standard { Spelling::standard_proxy } else { Spelling::proxy };
+        code += &format!("\n{}", proxy(spelling, index, &mut names));
     }
     let mut derived = vec![Vec::new(); plan.models.len()];
     for (index, model) in plan.models.iter().enumerate().filter(|(_, model)| model.implemented) {
         model.bases.iter().for_each(|&base| derived[base].push(index));
     }
-    let mut classes = HashMap::new();
+    let mut classes = BTreeMap::new();
     for (index, (model, item)) in plan.models.iter().zip(&spelling.models).enumerate() {
-        if !model.implemented && derived[index].is_empty() {
+        if !spelling.has_class(index) {
             let note = format!("// {} is abstract, or another package implements it.", item.name);
             header(item, ".h", &spelling.header(item, &model.id, &[], &[], &note))?;
             continue;
@@ -107,9 +94,23 @@ pub(super) fn write(spelling: &Spelling, folder: &mut Folder) -> Result<()> {
         "[[maybe_unused]] static const bool _types = Smpw::OnInitialise([](Smp::Publication::ITypeRegistry *registry) {{\n{}}});\n",
         indent(&types)
     );
-    folder.generate("generated/package.cpp", "//", &format!("#include <Smpw/Model.h>\n{includes}\n{types}{code}"))?;
-    (0..plan.models.len())
-        .try_for_each(|index| classes.get(&index).map_or(Ok(()), |it| spelling.write_stubs(index, it, folder)))
+    let sdk = spelling.sdk_header();
+    folder.generate("generated/package.cpp", "//", &format!("#include <{sdk}>\n{includes}\n{types}{code}"))?;
+    for index in (0..plan.values.len()).filter(|_| is_standard) {
+        spelling.write_class_stubs(index, folder)?;
+    }
+    for (index, class) in &classes {
+        spelling.write_stubs(*index, class, folder)?;
+        let is_own = |method: &&Method| method.about().is_some_and(|about| about.inherited_from.is_none());
+        for method in class.methods.iter().filter(is_own).filter(|method| spelling.is_stranded(method)) {
+            let model = plan.models[*index].id.qualified();
+            folder.warn(format!(
+                "`{}` of `{model}` has a type that cannot leave its sandbox, so it is not published",
+                method.identifier
+            ));
+        }
+    }
+    Ok(())
 }
 
 impl<'p> Spelling<'p> {
@@ -119,7 +120,9 @@ impl<'p> Spelling<'p> {
         let mut class =
             Class { methods: names.give(self.methods(model)), taken: self.taken.clone(), ..Class::default() };
         if let Some((base, (of, _))) = base.zip(parent) {
-            (class.taken, class.members) = (base.taken.clone(), base.members.clone());
+            class.taken = base.taken.clone();
+            class.members = base.members.clone();
+            class.owners = base.owners.clone();
             // The base adds its entry points and sinks itself, so their handlers stay as it has declared them.
             let ((steps, sinks), first) = ((of.entry_points.len(), of.event_sinks.len()), model.entry_points.len());
             for (own, inherited) in (0..steps).map(|at| (at, at)).chain((0..sinks).map(|at| (first + at, steps + at))) {
@@ -131,13 +134,18 @@ impl<'p> Spelling<'p> {
         fresh.map(|it| &it.identifier).collect::<HashSet<_>>().into_iter().for_each(|name| _ = class.taken.claim(name));
 
         let mut body = Members::default();
-        body.add(true, &format!("{}();\n", item.companion));
+        body.add(Access::Public, &format!("{}();\n", item.companion));
         for constant in &model.constants {
-            body.add(constant.about.public, &self.constants(item, std::slice::from_ref(constant), &mut class.taken));
+            body.add(
+                self.access(constant.about.access),
+                &self.constants(item, std::slice::from_ref(constant), &mut class.taken),
+            );
         }
         let mut statements = String::new();
         use Kind::*;
-        for kind in [Field, EntryPoint, Sink, Source, Container, Reference, Association] {
+        let is_pending = self.form == Form::Pending;
+        let kinds = [Field, EntryPoint, Sink, Source, Container, Reference].into_iter();
+        for kind in kinds.chain(is_pending.then_some(Association)) {
             let others: Vec<_> =
                 derived.iter().map(|&at| (&self.models[at], features(&self.plan.models[at], kind))).collect();
             for (at, about) in
@@ -153,49 +161,72 @@ impl<'p> Spelling<'p> {
                     format!("{name}{}, {}", quoted(&about.name), quoted(&about.description)),
                 );
                 let (declaration, statement) = self.member(model, &class.methods, (kind, at), &identifier, &named);
-                let public = about.public || !matches!(kind, Field | Association);
-                body.add(public, &format!("\n{}{declaration};\n", comment(&about.description)));
+                let access = if matches!(kind, Field | Association) { about.access } else { Access::Public };
+                body.add(self.access(access), &format!("\n{}{declaration};\n", comment(&about.description)));
                 statements += &statement;
                 class.members.insert((kind, at), (identifier, index));
             }
         }
 
-        let field = |at| match &class.members[&(Field, at)] {
-            (name, owner) if *owner == index => format!("this->{name}"),
-            (name, owner) => format!("this->{}::{name}", self.models[*owner].beside(&self.models[*owner].companion)),
-        };
-        for method in &class.methods {
-            let (signature, known) = (method.signature(&method.identifier, None), inherited.get(&method.key()));
-            let forward =
-                parent.map(|it| format!("return {}::{}({});", it.1.path(), method.identifier, method.arguments(None)));
-            let (forward, attached) = (forward.filter(|_| known.is_some()), method.attached(field));
-            let is_redeclared = match method.role {
-                Role::EntryPoint(about) | Role::Sink(about) => about.inherited_from.is_none(),
-                Role::Operation(it) => it.about.inherited_from.is_none(),
-                Role::Getter(it) | Role::Setter(it) => it.about.inherited_from.is_none(),
-                Role::Standard(_) => false,
-            };
-            let by_user = attached.is_none() && (is_redeclared || known.is_none());
-            // What the base has must be named again to serve an interface that the base lacks.
-            let serves_more = known.is_some_and(|known| self.declarations(known) < self.declarations(method));
-            let ending =
-                match attached.filter(|_| is_redeclared || known.is_none()).or(forward.clone().filter(|_| serves_more))
-                {
-                    Some(code) if !by_user => format!(" {{ {code} }}"),
-                    _ if by_user => " = 0;".into(),
-                    _ => continue,
-                };
-            let overrides =
-                known.is_some() || self.declarations(method) > 0 || matches!(method.role, Role::Standard(_));
-            let (before, after) = if overrides { ("", " override") } else { ("virtual ", "") };
-            body.add(method.is_public(), &format!("\n{}{before}{signature}{after}{ending}\n", method.comment()));
-            let first = || forward.map_or_else(|| self.empty_body(method), |code| indent(&code));
-            class.stubs.extend(by_user.then(|| (method.clone(), first())));
+        for association in model.extras.associations.iter().filter(|_| !is_pending) {
+            body.add(association.about.access, &self.association(association, &mut class.taken));
         }
-        statements += &self.publications(model, item, &class.methods);
+        for at in 0..class.methods.len() {
+            let known = inherited.get(&class.methods[at].key()).copied();
+            self.declare_method(index, &mut class, at, known, &mut body);
+        }
+        statements += &self.publications(model, item, &class);
         class.constructor = format!("{0}::{0}() {{\n{1}}}", item.companion, indent(&statements));
-        class.header = self.class_header(index, &body.code);
+        class.header = self.class_header(index, body, &class.methods);
         class
+    }
+
+    /// Declares a method in a model's generated class, unless that of its base will do. `known` is the base's.
+    fn declare_method(
+        &self,
+        index: usize,
+        class: &mut Class<'p>,
+        at: usize,
+        known: Option<&Method>,
+        body: &mut Members,
+    ) {
+        let method = &class.methods[at];
+        let generated = |model: usize| self.models[model].beside(&self.models[model].companion);
+        let field = |at| match &class.members[&(Kind::Field, at)] {
+            (name, owner) if self.form != Form::Pending => format!("{}::{name}", generated(*owner)),
+            (name, owner) if *owner == index => format!("this->{name}"),
+            (name, owner) => format!("this->{}::{name}", generated(*owner)),
+        };
+        let is_new = known.is_none() || method.about().is_some_and(|about| about.inherited_from.is_none());
+        let is_overloaded = class.methods.iter().filter(|it| it.identifier == method.identifier).count() > 1;
+        let forward = known.zip(self.plan.models[index].bases.last()).map(|(_, &base)| {
+            // A class between may hide an overload.
+            let base = if is_overloaded { class.owners.get(&method.key()).copied().unwrap_or(base) } else { base };
+            format!("return {}::{}({});", self.models[base].path(), method.identifier, method.arguments(None))
+        });
+        // What the base has must be named again to serve an interface that the base lacks.
+        let serves_more = known.is_some_and(|known| self.declarations(known) < self.declarations(method));
+        let code = match (is_new, serves_more) {
+            (true, _) => method.attached(field),
+            (false, true) => forward.clone(),
+            (false, false) => return,
+        };
+        let ending = match &code {
+            Some(code) => format!(" {{ {code} }}"),
+            None if method.is_virtual() => " = 0;".into(),
+            None => ";".into(),
+        };
+        let overrides = known.is_some_and(Method::is_virtual)
+            || self.declarations(method) > 0
+            || matches!(method.role, Role::Standard(_));
+        let (before, after) = if overrides { ("", " override") } else { (method.specifier(), "") };
+        let declaration = format!("\n{}{before}{}{after}{ending}\n", method.comment(), method.declaration());
+        body.add(self.access(method.access()), &declaration);
+        if code.is_none() {
+            let first = forward.map_or_else(|| self.empty_body(method), |code| indent(&code));
+            class.stubs.push((method.clone(), first));
+        }
+        class.owners.insert(method.key(), index);
     }
 
     /// The declaration of a member, and the statements that make it a feature. `named` has its name and description.
@@ -211,25 +242,28 @@ impl<'p> Spelling<'p> {
             |ty: Option<Ty>| ty.map_or(("void".into(), "{}".into()), |ty| (self.ty(ty), self.registered(ty)));
         let pointer = |ty: &str, made: String| (format!("{ty} *{member} = nullptr"), format!("{member} = {made};\n"));
         let holder = |word: &str, Holder { target, lower, upper, .. }: &Holder| {
-            let ((ty, uuid), upper) = (self.target(target), upper.map_or(-1, i64::from));
-            pointer(&format!("Smpw::{word}<{ty}>"), format!("Add{word}<{ty}>({named}, {lower}, {upper}, \"{uuid}\")"))
+            let (ty, wanted) = self.target(target);
+            let (wanted, upper) = (uuid(wanted), upper.map_or(-1, i64::from));
+            pointer(&format!("Smpw::{word}<{ty}>"), format!("Add{word}<{ty}>({named}, {lower}, {upper}, {wanted})"))
         };
         match kind {
             Kind::Field => {
                 let field = &model.fields[at];
-                let initialiser = self.initialiser(field);
-                let mut statements =
-                    if initialiser.is_some() { Vec::new() } else { self.assignments(member, &field.default) };
+                // A large default is given in place, since a copy would not fit on the stack.
+                let is_static = self.form != Form::Pending && field.about.is_static;
+                let in_place = self.initialiser(field).is_none() && !is_static;
+                let mut statements = if in_place { self.assignments(member, &field.default) } else { Vec::new() };
                 statements.push(match field.failure {
                     true => format!("AddFailure({named}, {member});\n"),
                     false => {
                         format!("AddField({named}, {member}, {}, {});\n", self.registered(field.ty), flags(field.flags))
                     }
                 });
-                (
-                    format!("{} {member} = {}", self.ty(field.ty), initialiser.unwrap_or("{}".into())),
-                    statements.join("\n"),
-                )
+                let declaration = match in_place {
+                    true => format!("{}{} {member} = {{}}", self.storage(&field.about), self.ty(field.ty)),
+                    false => self.variable(field, member),
+                };
+                (declaration, statements.join("\n"))
             }
             Kind::EntryPoint => pointer(
                 "Smp::IEntryPoint",
@@ -267,7 +301,7 @@ impl<'p> Spelling<'p> {
             Target::Interface(index) => (self.interfaces[*index].path(), self.plan.interfaces[*index].id.uuid),
             Target::Model(index) => {
                 let model = &self.plan.models[*index];
-                (if model.service { "Smp::IService" } else { "Smp::IModel" }.into(), model.id.uuid)
+                (if model.service { "Smp::IService" } else { "Smp::IModel" }.into(), model.type_uuid)
             }
             Target::Standard(id) if id.scope == ["Smp", "Services"] || id.name == "IModel" || id.name == "IService" => {
                 (id.qualified(), id.uuid)
@@ -277,9 +311,21 @@ impl<'p> Spelling<'p> {
     }
 
     /// The statements that publish operations and properties. Those of a base are replaced (5.3.9.1i, j).
-    fn publications(&self, model: &Model, item: &Item, methods: &[Method]) -> String {
+    fn publications(&self, model: &Model, item: &Item, class: &Class) -> String {
+        let methods = &class.methods;
         let mut code = String::new();
         for (at, method) in methods.iter().enumerate() {
+            let through = self.through(model, method).into_iter().map(|at| &self.interfaces[at]);
+            let through = through.map(|it| it.beside(&it.uuid)).collect::<Vec<_>>().join(", ");
+            if self.form == Form::Standard {
+                // In the class that declares it, no overload hides it.
+                let receiver = |at: usize| {
+                    let owner = class.owners.get(&methods[at].key()).map_or(item, |&owner| &self.models[owner]);
+                    format!("static_cast<{} *>(this)", owner.beside(&owner.companion))
+                };
+                code += &self.publication(methods, at, &receiver, &through);
+                continue;
+            }
             let get = || format!("[this] {{ return this->{}(); }}", method.identifier);
             let set = |method: &Method| format!("[this](const auto &value) {{ this->{}(value); }}", method.identifier);
             let accessors = match (method.role, methods.get(at + 1)) {
@@ -293,15 +339,13 @@ impl<'p> Spelling<'p> {
                 }
                 _ => continue,
             };
-            let through = self.through(model, method).into_iter().map(|at| &self.interfaces[at]);
-            let through: Vec<_> = through.map(|it| it.beside(&it.uuid)).collect();
-            let publish = format!("_it.Publish({accessors}, {{{}}});", through.join(", "));
+            let publish = format!("_it.Publish({accessors}, {{{through}}});");
             code += &format!("{{\n{}}}\n", indent(&(self.description(&item.companion, method) + &publish)));
         }
         code
     }
 
-    fn class_header(&self, index: usize, body: &str) -> String {
+    fn class_header(&self, index: usize, mut body: Members, methods: &[Method]) -> String {
         let (model, item) = (&self.plan.models[index], &self.models[index]);
         let parent = model.bases.last().map(|&base| &self.models[base]);
         let root = || if model.service { "Smpw::Service" } else { "Smpw::Model" }.to_owned();
@@ -319,20 +363,26 @@ impl<'p> Spelling<'p> {
         types.extend(model.event_sinks.iter().chain(&model.event_sources).filter_map(|it| it.argument));
         types.extend(model.associations.iter().map(|it| it.ty));
         let about = comment(&format!("The features of {}. {}", item.name, model.id.description));
-        let code = format!("{about}class {} : {} {{\n{body}}};", item.companion, bases.join(", "));
-        self.header(item, &model.id, &types, &files, &code)
+        let is_standard = self.form == Form::Standard;
+        let mut prelude = self.prelude(methods, if is_standard { &model.extras.associations } else { &[] }, true);
+        if is_standard {
+            bases.extend(model.extras.base_class.as_ref().map(|name| prelude.base_class(name)));
+            // What is private is for the user's class, and for the generated code of derived models.
+            let derived = self.plan.models.iter().zip(&self.models).filter(|(it, _)| it.bases.contains(&index));
+            for (friend, name) in derived.map(|(_, it)| (it, &it.companion)).chain([(item, &item.name)]) {
+                prelude.announce(friend, "class", name);
+                body.add(Access::Private, &format!("friend class {};\n", friend.beside(name)));
+            }
+        }
+        let code = format!("{about}class {} : {} {{\n{}}};", item.companion, bases.join(", "), body.code);
+        self.header_with(item, &model.id, &types, &files, prelude, &code)
     }
 
     fn factory(&self, index: usize) -> String {
         let (model, item) = (&self.plan.models[index], &self.models[index]);
-        let bases = model
-            .bases
-            .iter()
-            .map(|&at| &self.models[at])
-            .chain(model.interfaces.iter().map(|&at| &self.interfaces[at]));
-        let bases: String = bases.map(|it| format!(", {}", it.beside(&it.uuid))).collect();
+        let bases: String = self.plan.implemented_by(model).iter().map(|&base| format!(", {}", uuid(base))).collect();
         let (name, description) = (quoted(&model.id.qualified()), quoted(&model.id.description));
-        format!("SMPW_MODEL_NAMED({}, {name}, {}, {description}{bases});\n", item.path(), item.beside(&item.uuid))
+        format!("SMPW_MODEL_NAMED({}, {name}, \"{}\", {description}{bases});\n", item.path(), model.id.uuid)
     }
 
     /// Makes the user's class, or adds the methods that it lacks.
@@ -345,21 +395,30 @@ impl<'p> Spelling<'p> {
                 .with_help("mend it, and generate again")
         };
         let found = old.as_deref().map(|text| stubs::class(text, name).ok_or_else(missing)).transpose()?;
-        let lacking =
-            class.stubs.iter().filter(|(it, _)| !found.as_ref().is_some_and(|(has, _)| has.contains(&*it.identifier)));
+        let is_declared = |method: &Method| found.as_ref().is_some_and(|(has, _)| has.contains(&method.identifier));
         let (mut declarations, mut definitions, mut added) = (Members::default(), String::new(), Vec::new());
         if found.is_none() {
-            declarations
-                .add(true, "// Override Configure, Connect or Disconnect, and add members, as the model needs.\n");
+            let advice = "// Override Configure, Connect or Disconnect, and add members, as the model needs.\n";
+            declarations.add(Access::Public, advice);
         }
         let defined = stubs::definitions(&stubs::peek(folder, &source)?.unwrap_or_default());
-        for (method, body) in lacking {
-            declarations
-                .add(method.is_public(), &format!("{} override;\n", method.signature(&method.identifier, None)));
-            added.push(&*method.identifier);
-            if !defined.contains(&(name.clone(), method.identifier.clone())) {
-                let signature = method.signature(&format!("{name}::{}", method.identifier), None);
+        let mut new = Vec::new();
+        for (method, body) in &class.stubs {
+            // Only the generated class can have what is not virtual.
+            let owner = if method.is_virtual() { name } else { &item.companion };
+            if method.is_virtual() {
+                if is_declared(method) {
+                    continue;
+                }
+                // The stubs of derived models call it.
+                let access = if method.access() == Access::Public { Access::Public } else { Access::Protected };
+                declarations.add(access, &format!("{} override;\n", method.declaration()));
+                added.push(&*method.identifier);
+            }
+            if !defined.contains(&(owner.clone(), method.identifier.clone())) {
+                let signature = method.signature(&format!("{owner}::{}", method.identifier), None);
                 definitions += &format!("{}{signature} {{\n{body}}}\n\n", method.comment());
+                new.push(&*method.identifier);
             }
         }
         let declarations = declarations.code;
@@ -380,11 +439,13 @@ impl<'p> Spelling<'p> {
         if definitions.is_empty() {
             return Ok(());
         }
-        let start = format!(
-            "// The behaviour of {}. Generating again only adds to this file.\n#include <{}.h>\n",
-            id.qualified(),
-            item.file
-        );
-        stubs::add(folder, &source, &start, &format!("\n{}", item.enclose(&definitions)), None, &added)
+        stubs::add(
+            folder,
+            &source,
+            &stubs::first_lines(id, item),
+            &format!("\n{}", item.enclose(&definitions)),
+            None,
+            &new,
+        )
     }
 }

@@ -1,36 +1,57 @@
 //! Value types (6.1.5, 6.1.6) and interfaces (6.1.7.2) in C++.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use smpw_types::{Direction, FieldFlags, ViewKind};
 
+use super::members::Members;
 use super::methods::{Method, Role, result_name};
-use super::spelling::{Item, Spelling, claim, comment, indent, integer, quoted, real, scope};
+use super::spelling::{Form, Item, Spelling, claim, comment, indent, integer, quoted, real, scope};
+use super::standard::{Prelude, uuid_literal};
 use crate::names::Scope;
-use crate::plan::{Field, Identity, Operation, Property, Shape, Structure, Ty};
+use crate::plan::{Access, Field, Identity, Operation, Property, Shape, Structure, Ty};
 
 /// The identifiers of methods. A name has the same one in every class, so that it overrides what it should.
 pub(super) struct MethodNames {
-    taken: Scope,
+    /// None where they must be those of the catalogue.
+    taken: Option<Scope>,
     known: HashMap<(bool, String), String>,
 }
 
 impl MethodNames {
-    pub fn new(spelling: &Spelling) -> Self {
-        Self { taken: spelling.taken.clone(), known: HashMap::new() }
+    pub fn among(taken: Scope) -> Self {
+        Self { taken: Some(taken), known: HashMap::new() }
+    }
+
+    pub fn unchanged() -> Self {
+        Self { taken: None, known: HashMap::new() }
+    }
+
+    fn identifier(&mut self, method: &Method, wanted: String) -> String {
+        let is_operation = match method.role {
+            Role::Standard(_) => return wanted,
+            Role::Operation(_) => true,
+            Role::Unpublished(it) => it.declaration.name == it.about.name,
+            _ => false,
+        };
+        // What is not a plain name is an operator or a constructor.
+        let is_plain = !wanted.is_empty() && wanted.chars().all(|c| c.is_alphanumeric() || c == '_');
+        match &mut self.taken {
+            Some(taken) if is_plain => {
+                self.known.entry((is_operation, wanted.clone())).or_insert_with(|| claim(taken, &wanted)).clone()
+            }
+            _ => wanted,
+        }
     }
 
     pub fn give<'p>(&mut self, mut methods: Vec<Method<'p>>) -> Vec<Method<'p>> {
+        let mut keys = HashSet::new();
         for method in &mut methods {
-            let (wanted, is_operation) = (method.wanted(), matches!(method.role, Role::Operation(_)));
-            method.identifier = match method.role {
-                Role::Standard(_) => wanted,
-                _ => self
-                    .known
-                    .entry((is_operation, wanted.clone()))
-                    .or_insert_with(|| claim(&mut self.taken, &wanted))
-                    .clone(),
-            };
+            method.identifier = self.identifier(method, method.wanted());
+            // A catalogue tells overloads apart that C++ does not.
+            if !keys.insert(method.key()) {
+                method.identifier = self.identifier(method, method.unique_name());
+            }
         }
         methods
     }
@@ -43,19 +64,41 @@ pub(super) fn view(view: ViewKind) -> String {
 impl<'p> Spelling<'p> {
     /// A header with the UUID of a type and its `code`. It includes the headers of `types` and these `files`.
     pub fn header(&self, item: &Item, id: &Identity, types: &[Ty], files: &[&Item], code: &str) -> String {
+        self.header_with(item, id, types, files, Prelude::default(), code)
+    }
+
+    /// Such a header, with what else its code needs.
+    pub fn header_with(
+        &self,
+        item: &Item,
+        id: &Identity,
+        types: &[Ty],
+        files: &[&Item],
+        mut prelude: Prelude,
+        code: &str,
+    ) -> String {
         let own = |ty: &Ty| {
             if let Ty::Value(index) = *ty { (!self.is_standard(index)).then(|| &self.values[index]) } else { None }
         };
-        let files: BTreeSet<_> = types.iter().filter_map(own).chain(files.iter().copied()).map(|it| &it.file).collect();
-        let includes: String = files.into_iter().map(|file| format!("#include <{file}.h>\n")).collect();
-        let code = format!("inline constexpr Smp::Uuid {}{{\"{}\"}};\n\n{code}", item.uuid, id.uuid);
-        format!("#pragma once\n\n#include <Smpw/Model.h>\n{includes}\n{}", item.enclose(&code))
+        for needed in types.iter().filter_map(own).chain(files.iter().copied()) {
+            prelude.include(&format!("{}.h", needed.file));
+        }
+        let uuid = if self.form == Form::Pending { format!("{{\"{}\"}}", id.uuid) } else { uuid_literal(id.uuid) };
+        let code = format!("inline constexpr Smp::Uuid {}{uuid};\n\n{code}", item.uuid);
+        format!("#pragma once\n\n#include <{}>\n{}\n{}", self.sdk_header(), prelude.text(), item.enclose(&code))
+    }
+
+    pub fn sdk_header(&self) -> &'static str {
+        if self.form == Form::Pending { "Smpw/Model.h" } else { "Smpw/Generated.h" }
     }
 
     pub fn value_header(&self, index: usize) -> String {
         let (value, item, parts) = (&self.plan.values[index], &self.values[index], &self.parts[index]);
         let (name, mut types) = (&item.name, Vec::new());
-        let code = match &value.shape {
+        let mut code = match &value.shape {
+            Shape::Structure(structure) if self.form == Form::Standard => {
+                return self.compound_header(index, structure);
+            }
             Shape::Enumeration(literals) => {
                 let literals = literals.iter().zip(parts);
                 let literals: String = literals
@@ -82,6 +125,9 @@ impl<'p> Spelling<'p> {
                 self.structure(index, structure)
             }
         };
+        if self.form == Form::Standard {
+            code += &self.register_declaration(index);
+        }
         self.header(item, &value.id, &types, &[], &(comment(&value.id.description) + &code))
     }
 
@@ -93,18 +139,7 @@ impl<'p> Spelling<'p> {
         for (field, name) in
             structure.fields.iter().zip(parts).skip(structure.base.map_or(0, |base| self.parts[base].len()))
         {
-            let ty = self.ty(field.ty);
-            let built = || {
-                format!(
-                    "[] {{\n    {ty} value{{}};\n{}    return value;\n}}()",
-                    indent(&self.assignments("value", &field.default).join("\n"))
-                )
-            };
-            body += &format!(
-                "{}{ty} {name} = {};\n",
-                comment(&field.about.description),
-                self.initialiser(field).unwrap_or_else(built)
-            );
+            body += &format!("{}{};\n", comment(&field.about.description), self.variable(field, name));
         }
         let base = structure.base.map(|base| format!(" : {}", self.values[base].path())).unwrap_or_default();
         format!("struct {}{base} {{\n{}}};", item.name, indent(&body))
@@ -130,14 +165,19 @@ impl<'p> Spelling<'p> {
             format!("{}, {}, {}", quoted(&value.id.qualified()), quoted(&value.id.description), self.registered(ty));
         let kind = |primitive: &smpw_types::PrimitiveKind| format!("Smp::PrimitiveTypeKind::PTK_{}", primitive.name());
         let with_parts = |add: String, parts: String| {
-            format!("{{\n    [[maybe_unused]] auto *type = registry->{add};\n{}}}\n", indent(&parts))
+            let code = format!("[[maybe_unused]] auto *type = {add};\n{parts}");
+            if self.form == Form::Pending { format!("{{\n{}}}\n", indent(&code)) } else { code }
         };
         match &value.shape {
             Shape::Enumeration(literals) => {
                 let add = |it: &smpw_types::Literal| {
                     format!("type->AddLiteral({}, {}, {});\n", quoted(&it.name), quoted(&it.description), it.value)
                 };
-                with_parts(format!("AddEnumerationType({start}, 4)"), literals.iter().map(add).collect())
+                let call = match self.form {
+                    Form::Pending => format!("registry->AddEnumerationType({start}, 4)"),
+                    _ => format!("Smpw::AddEnumerationType(registry, {start})"),
+                };
+                with_parts(call, literals.iter().map(add).collect())
             }
             Shape::Integer { primitive, minimum, maximum, unit } => {
                 let [minimum, maximum] = [minimum.unwrap_or(i64::MIN), maximum.unwrap_or(i64::MAX)].map(integer);
@@ -173,9 +213,9 @@ impl<'p> Spelling<'p> {
                     )
                 };
                 let call = if structure.class {
-                    format!("AddClassType({start}, {{}})")
+                    format!("registry->AddClassType({start}, {{}})")
                 } else {
-                    format!("AddStructureType({start})")
+                    format!("registry->AddStructureType({start})")
                 };
                 with_parts(call, structure.fields.iter().zip(&self.parts[index]).map(add).collect())
             }
@@ -190,40 +230,44 @@ impl<'p> Spelling<'p> {
 
     pub fn interface_header(&self, index: usize, names: &mut MethodNames) -> String {
         let (interface, item) = (&self.plan.interfaces[index], &self.interfaces[index]);
-        let methods = names.give(self.invokables(&interface.operations, &interface.properties));
+        let methods = names.give(self.interface_methods(index));
         let mut taken = self.taken.clone();
-        methods.iter().for_each(|method| _ = taken.claim(&method.identifier));
-        let mut body =
-            format!("virtual ~{}() = default;\n", item.name) + &self.constants(item, &interface.constants, &mut taken);
-        body.extend(
-            methods.iter().map(|it| format!("\n{}virtual {} = 0;\n", it.comment(), it.signature(&it.identifier, None))),
-        );
+        methods.iter().for_each(|method| taken.reserve(&method.identifier));
+        let mut body = Members::default();
+        body.add(Access::Public, &format!("virtual ~{}() = default;\n", item.name));
+        for constant in &interface.constants {
+            let access = if self.form == Form::Pending { Access::Public } else { constant.about.access };
+            body.add(access, &self.constants(item, std::slice::from_ref(constant), &mut taken));
+        }
+        for method in &methods {
+            body.add(Access::Public, &format!("\n{}virtual {} = 0;\n", method.comment(), method.declaration()));
+        }
         let bases: Vec<_> = interface.bases.iter().map(|&base| &self.interfaces[base]).collect();
         let derives: Vec<_> = bases.iter().map(|base| format!("public virtual {}", base.path())).collect();
         let derives = if derives.is_empty() { String::new() } else { format!(" : {}", derives.join(", ")) };
-        let code = format!(
-            "{}class {}{derives} {{\n  public:\n{}}};",
-            comment(&interface.id.description),
-            item.name,
-            indent(&body)
-        );
+        let code = format!("{}class {}{derives} {{\n{}}};", comment(&interface.id.description), item.name, body.code);
         let mut types = Self::types_of(&interface.operations, &interface.properties);
         types.extend(interface.constants.iter().map(|it| it.ty));
-        self.header(item, &interface.id, &types, &bases, &code)
+        self.header_with(item, &interface.id, &types, &bases, self.prelude(&methods, &[], true), &code)
+    }
+
+    /// The descriptions of an operation's parameters and result.
+    pub fn parameter_list(&self, operation: &Operation) -> String {
+        let parameters = operation.parameters.iter().map(|it| {
+            let out = if it.direction == Direction::Out { ", SMP_OUT" } else { "" };
+            format!("{{{}, {}, {}{out}}}", quoted(&it.name), quoted(&it.description), self.registered(it.ty))
+        });
+        let result =
+            operation.result.map(|ty| format!("{{{}, \"\", {}}}", result_name(operation), self.registered(ty)));
+        format!("{{{}}}", parameters.chain(result).collect::<Vec<_>>().join(", "))
     }
 
     /// The static description, named `_it`, of the operation or the property that a method of `class` serves.
     pub fn description(&self, class: &str, method: &Method) -> String {
         let (ty, about, before, after) = match method.role {
             Role::Operation(operation) => {
-                let parameters = operation.parameters.iter().map(|it| {
-                    let out = if it.direction == Direction::Out { ", SMP_OUT" } else { "" };
-                    format!("{{{}, {}, {}{out}}}", quoted(&it.name), quoted(&it.description), self.registered(it.ty))
-                });
-                let result =
-                    operation.result.map(|ty| format!("{{{}, \"\", {}}}", result_name(operation), self.registered(ty)));
-                let parameters = format!("{{{}}}", parameters.chain(result).collect::<Vec<_>>().join(", "));
-                ("Operation".into(), &operation.about, format!("&{class}::{}, ", method.identifier), parameters)
+                let method = format!("&{class}::{}, ", method.identifier);
+                ("Operation".into(), &operation.about, method, self.parameter_list(operation))
             }
             Role::Getter(it) | Role::Setter(it) => {
                 (format!("Property<{}>", self.ty(it.ty)), &it.about, String::new(), self.registered(it.ty))
@@ -237,11 +281,9 @@ impl<'p> Spelling<'p> {
     /// The class that implements an interface by calling a component in any sandbox.
     pub fn proxy(&self, index: usize, names: &mut MethodNames) -> String {
         let (item, mut body) = (&self.interfaces[index], String::new());
-        let (mut waiting, mut seen, mut overridden) = (vec![index], HashSet::from([index]), HashSet::new());
-        while let Some(at) = waiting.pop() {
-            let interface = &self.plan.interfaces[at];
-            waiting.extend(interface.bases.iter().filter(|base| seen.insert(**base)));
-            let methods = names.give(self.invokables(&interface.operations, &interface.properties));
+        let mut overridden = HashSet::new();
+        for at in self.with_bases(index) {
+            let methods = names.give(self.interface_methods(at));
             for method in methods.into_iter().filter(|method| overridden.insert(method.key())) {
                 let call = match method.role {
                     Role::Getter(_) => ".Get",

@@ -3,9 +3,9 @@
 use smpw_types::{AccessKind, Direction, PrimitiveKind};
 
 use super::Dialect;
-use super::spelling::{Spelling, claim, comment, quoted, scope};
+use super::spelling::{Form, Spelling, claim, comment, quoted, scope};
 use crate::names::Scope;
-use crate::plan::{About, Model, Operation, Property, Ty};
+use crate::plan::{About, Access, CppType, Declaration, Indirection, Model, Operation, Property, Ty, Unpublished};
 
 /// What a method is for.
 #[derive(Clone, Copy)]
@@ -17,6 +17,7 @@ pub(super) enum Role<'p> {
     Setter(&'p Property),
     /// One of a standard interface, by its name.
     Standard(&'static str),
+    Unpublished(&'p Unpublished),
 }
 
 #[derive(Clone)]
@@ -26,11 +27,16 @@ pub(super) struct Method<'p> {
     /// The type and the identifier of each.
     pub parameters: Vec<(String, String)>,
     pub result: Option<String>,
+    /// In the standard's form, the declaration of an operation or an accessor, with the default of each parameter and
+    /// the type by which it tells overloads apart.
+    pub declared: Option<&'p Declaration>,
+    pub defaults: Vec<Option<String>>,
+    pub overload_types: Vec<String>,
 }
 
 /// A declaration of `name`, with the star of a pointer beside it.
 pub(super) fn declare(ty: &str, name: &str) -> String {
-    if ty.ends_with('*') { format!("{ty}{name}") } else { format!("{ty} {name}") }
+    if ty.ends_with(['*', '&']) { format!("{ty}{name}") } else { format!("{ty} {name}") }
 }
 
 /// The name that an operation's result is published under, as a literal.
@@ -39,55 +45,112 @@ pub(super) fn result_name(operation: &Operation) -> String {
 }
 
 impl<'p> Method<'p> {
-    fn new(role: Role<'p>, parameters: Vec<(String, String)>, result: Option<String>) -> Self {
-        Self { role, identifier: String::new(), parameters, result }
+    pub fn new(role: Role<'p>, parameters: Vec<(String, String)>, result: Option<String>) -> Self {
+        Self {
+            role,
+            identifier: String::new(),
+            parameters,
+            result,
+            declared: None,
+            defaults: Vec::new(),
+            overload_types: Vec::new(),
+        }
     }
 
-    /// The identifier that Table 6-1 gives it. An entry point's or a sink's own name is that of its member.
+    /// The identifier that Table 6-1 gives it, which overloads share in the standard's form.
     pub fn wanted(&self) -> String {
+        self.declared.map_or_else(|| self.unique_name(), |declared| declared.name.clone())
+    }
+
+    /// An identifier from the name that it is published under. That of an entry point or a sink is its member's.
+    pub fn unique_name(&self) -> String {
         match self.role {
             Role::EntryPoint(about) | Role::Sink(about) => format!("_{}", about.name),
             Role::Operation(it) => it.about.name.clone(),
             Role::Getter(it) => format!("get_{}", it.about.name),
             Role::Setter(it) => format!("set_{}", it.about.name),
             Role::Standard(name) => name.into(),
+            Role::Unpublished(it) => format!("{}_2", it.about.name),
         }
     }
 
     /// What it has in common with the C++ method that it overrides.
     pub fn key(&self) -> String {
-        let types: Vec<_> = self.parameters.iter().map(|(ty, _)| ty).collect();
+        let types: Vec<_> = match self.declared {
+            Some(_) => self.overload_types.iter().collect(),
+            None => self.parameters.iter().map(|(ty, _)| ty).collect(),
+        };
         format!("{} {types:?} {}", self.identifier, self.is_const())
     }
 
     fn is_const(&self) -> bool {
-        matches!(self.role, Role::Operation(it) if it.constant)
+        self.declared.map_or(matches!(self.role, Role::Operation(it) if it.constant), |it| it.is_const)
+    }
+
+    pub fn is_constructor(&self) -> bool {
+        self.declared.is_some_and(|it| it.name.is_empty())
+    }
+
+    /// Whether a derived class can define it.
+    pub fn is_virtual(&self) -> bool {
+        self.declared.is_none_or(|it| it.is_virtual)
+    }
+
+    /// What stands before its first declaration.
+    pub fn specifier(&self) -> &'static str {
+        match self.declared {
+            Some(Declaration { is_static: true, .. }) => "static ",
+            _ if self.is_virtual() => "virtual ",
+            _ => "",
+        }
     }
 
     fn interfaces(&self) -> &'p [usize] {
         match self.role {
             Role::Operation(it) => &it.interfaces,
             Role::Getter(it) | Role::Setter(it) => &it.interfaces,
+            Role::Unpublished(it) => &it.interfaces,
             _ => &[],
         }
     }
 
-    /// Whether C++ code outside the model may call it (6.1.4.6b, 6.1.4.7d).
-    pub fn is_public(&self) -> bool {
+    /// What the catalogue says of its feature.
+    pub fn about(&self) -> Option<&'p About> {
         match self.role {
-            Role::Operation(Operation { about, .. })
-            | Role::Getter(Property { about, .. })
-            | Role::Setter(Property { about, .. }) => about.public || !self.interfaces().is_empty(),
-            Role::EntryPoint(_) | Role::Sink(_) | Role::Standard(_) => true,
+            Role::EntryPoint(about) | Role::Sink(about) => Some(about),
+            Role::Operation(it) => Some(&it.about),
+            Role::Getter(it) | Role::Setter(it) => Some(&it.about),
+            Role::Unpublished(it) => Some(&it.about),
+            Role::Standard(_) => None,
         }
+    }
+
+    /// Who may call it in C++ (6.1.4.6b, 6.1.4.7d).
+    pub fn access(&self) -> Access {
+        let is_public = matches!(self.role, Role::EntryPoint(_) | Role::Sink(_)) || !self.interfaces().is_empty();
+        self.about().filter(|_| !is_public).map_or(Access::Public, |about| about.access)
     }
 
     /// `receiver` is the first parameter of a C function.
     pub fn signature(&self, name: &str, receiver: Option<&str>) -> String {
         let own = self.parameters.iter().map(|(ty, name)| declare(ty, name));
-        let parameters: Vec<_> = receiver.map(str::to_owned).into_iter().chain(own).collect();
-        let constant = if self.is_const() && receiver.is_none() { " const" } else { "" };
-        format!("{}({}){constant}", declare(self.result.as_deref().unwrap_or("void"), name), parameters.join(", "))
+        self.with_parameters(name, receiver.map(str::to_owned).into_iter().chain(own).collect(), receiver.is_none())
+    }
+
+    /// Its signature in its class, with the defaults of its parameters.
+    pub fn declaration(&self) -> String {
+        let parameter = |(at, (ty, name)): (usize, &(String, String))| match self.defaults.get(at) {
+            Some(Some(default)) => format!("{} = {default}", declare(ty, name)),
+            _ => declare(ty, name),
+        };
+        self.with_parameters(&self.identifier, self.parameters.iter().enumerate().map(parameter).collect(), true)
+    }
+
+    fn with_parameters(&self, name: &str, parameters: Vec<String>, is_member: bool) -> String {
+        let constant = if self.is_const() && is_member { " const" } else { "" };
+        let start =
+            if self.is_constructor() { name.into() } else { declare(self.result.as_deref().unwrap_or("void"), name) };
+        format!("{start}({}){constant}", parameters.join(", "))
     }
 
     /// Its parameters as the arguments of another call, after `first`.
@@ -102,6 +165,7 @@ impl<'p> Method<'p> {
             Role::Operation(it) => ("The operation", &it.about, &it.raises[..]),
             Role::Getter(it) => ("Reads the property", &it.about, &it.raises[..]),
             Role::Setter(it) => ("Sets the property", &it.about, &it.raises[..]),
+            Role::Unpublished(it) => return comment(&it.about.description),
             Role::Standard(_) => return String::new(),
         };
         let raises = if raises.is_empty() { String::new() } else { format!("It may throw {}.", raises.join(", ")) };
@@ -111,20 +175,31 @@ impl<'p> Method<'p> {
     /// The body of an accessor whose property has an attached field. `place` says where a field is.
     pub fn attached(&self, place: impl Fn(usize) -> String) -> Option<String> {
         let (Role::Getter(property) | Role::Setter(property)) = self.role else { return None };
-        let (field, text) = (place(property.attached?), property.ty == Ty::Primitive(PrimitiveKind::String8));
-        Some(match (self.role, text) {
-            (Role::Getter(_), false) => format!("return {field};"),
-            (Role::Getter(_), true) => format!("return {field}.internalString;"),
-            (_, false) => format!("{field} = value;"),
-            (_, true) => format!("__builtin_strncpy({field}.internalString, value, sizeof {field} - 1);"),
-        })
+        Some(self.accessor_of(&place(property.attached?), property.ty == Ty::Primitive(PrimitiveKind::String8)))
+    }
+
+    /// The body of the getter or the setter of a field. With `is_text`, that is a string which stands for a String8.
+    pub fn accessor_of(&self, field: &str, is_text: bool) -> String {
+        let by_pointer = |ty: &CppType| ty.indirection == Indirection::Pointer;
+        let by_pointer = self.declared.is_some_and(|it| it.types().any(by_pointer));
+        match (self.parameters.is_empty(), is_text) {
+            (true, true) => format!("return {field}.internalString;"),
+            (false, true) => format!("__builtin_strncpy({field}.internalString, value, sizeof {field} - 1);"),
+            (true, false) => format!("return {}{field};", if by_pointer { "&" } else { "" }),
+            (false, false) => format!("{field} = {}value;", if by_pointer { "*" } else { "" }),
+        }
     }
 }
 
 impl<'p> Spelling<'p> {
     pub fn invokables(&self, operations: &'p [Operation], properties: &'p [Property]) -> Vec<Method<'p>> {
         let mut all = Vec::new();
+        let is_declared = self.form != Form::Pending;
         for operation in operations {
+            if is_declared {
+                all.push(self.declared_method(Role::Operation(operation), &operation.declaration));
+                continue;
+            }
             // C has no namespace to keep a type apart from a parameter, so there its name must be free.
             let mut names = scope();
             let types = operation.parameters.iter().map(|it| it.ty).chain(operation.result).map(|ty| self.ty(ty));
@@ -146,12 +221,18 @@ impl<'p> Spelling<'p> {
         }
         for property in properties {
             let ty = self.ty(property.ty);
-            if property.access != AccessKind::WriteOnly {
-                all.push(Method::new(Role::Getter(property), Vec::new(), Some(ty.clone())));
-            }
-            if property.access != AccessKind::ReadOnly {
-                all.push(Method::new(Role::Setter(property), vec![(ty, "value".into())], None));
-            }
+            let [getter, setter] = match &property.accessors {
+                [getter, setter] if is_declared => [
+                    self.declared_method(Role::Getter(property), getter),
+                    self.declared_method(Role::Setter(property), setter),
+                ],
+                _ => [
+                    Method::new(Role::Getter(property), Vec::new(), Some(ty.clone())),
+                    Method::new(Role::Setter(property), vec![(ty, "value".into())], None),
+                ],
+            };
+            all.extend((property.access != AccessKind::WriteOnly).then_some(getter));
+            all.extend((property.access != AccessKind::ReadOnly).then_some(setter));
         }
         all
     }
@@ -167,6 +248,7 @@ impl<'p> Spelling<'p> {
             all.push(Method::new(Role::Sink(&sink.about), parameters.collect(), None));
         }
         all.extend(self.invokables(&model.operations, &model.properties));
+        all.extend(self.unpublished(&model.extras.methods));
         for (has, name, ty, parameter) in [
             (model.persistent, "Store", "Smp::IStorageWriter *", "writer"),
             (model.persistent, "Restore", "Smp::IStorageReader *", "reader"),
@@ -205,6 +287,9 @@ impl<'p> Spelling<'p> {
 
     /// The body of a function that does nothing.
     pub fn empty_body(&self, method: &Method) -> String {
+        if let Some(declared) = method.declared {
+            return self.first_body(declared, "");
+        }
         let ty = match method.role {
             Role::Operation(it) => it.result,
             Role::Getter(it) => Some(it.ty),

@@ -52,7 +52,7 @@ impl Language for Speeds {
             create_package(self.name(), folder, &["generated", "src"])?;
             folder.offer("src/.gitkeep", String::new());
         }
-        write(&Spelling::new(plan, Dialect::C), folder)
+        write(&Spelling::new(plan, Dialect::C, super::spelling::Form::Pending, folder), folder)
     }
 
     fn refresh(&self, folder: &mut Folder) -> Result<()> {
@@ -77,7 +77,8 @@ fn write(spelling: &Spelling, folder: &mut Folder) -> Result<()> {
         check(model, &models[..index])?;
         let glue = spelling.speeds_model(index, model, &code, &mut api);
         code.source += &glue;
-        registrations += &format!("smp_register_model(&_g_model{index});\n");
+        registrations +=
+            &format!("SMP_LIST_MODEL(_g_listed{index}, _g_model{index});\nsmp_register_model(&_g_model{index});\n");
     }
     let register =
         format!("\n__attribute__((constructor)) static void _g_register(void) {{\n{}}}\n", indent(&registrations));

@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use super::spelling::Item;
+use crate::plan::Identity;
 use crate::{Folder, Result};
 
 /// The names, each `::` and the single other characters of some code, each with its offset. Comments and
@@ -26,6 +28,8 @@ fn tokens(code: &str) -> Vec<(usize, &str)> {
                 ends
             });
             (end.map_or(rest.len(), |end| end + 1), false)
+        } else if let Some(signs) = operator_signs(rest) {
+            ("operator".len() + signs, true)
         } else {
             // An apostrophe may part the digits of a number.
             let inside = |c: char| c.is_alphanumeric() || c == '_' || (c == '\'' && first.is_ascii_digit());
@@ -38,6 +42,27 @@ fn tokens(code: &str) -> Vec<(usize, &str)> {
     all
 }
 
+/// The length of what follows the keyword, if some code starts with the name of an operator.
+fn operator_signs(code: &str) -> Option<usize> {
+    let rest = code.strip_prefix("operator")?;
+    let name = &rest[..rest.find(|c| !" +-*/%=<>![]".contains(c))?];
+    Some(name.trim_end().len()).filter(|length| *length > 0)
+}
+
+/// A name as the generator spells it. A formatter may have put a space into an operator's.
+fn compact(name: &str) -> String {
+    name.replace(' ', "")
+}
+
+/// The first lines of a source file of the user's.
+pub(super) fn first_lines(id: &Identity, item: &Item) -> String {
+    format!(
+        "// The behaviour of {}. Generating again only adds to this file.\n#include <{}.h>\n",
+        id.qualified(),
+        item.file
+    )
+}
+
 /// The functions that some code defines outside any other, each with the class that its name gives, or "".
 pub(super) fn definitions(code: &str) -> HashSet<(String, String)> {
     let words: Vec<_> = tokens(code).into_iter().map(|(_, word)| word).collect();
@@ -45,9 +70,11 @@ pub(super) fn definitions(code: &str) -> HashSet<(String, String)> {
     for (at, &word) in words.iter().enumerate() {
         open.extend((word == "(").then_some(at));
         let Some(start) = (word == ")").then(|| open.pop()).flatten() else { continue };
-        if words[at + 1..].iter().find(|word| !["const", "noexcept"].contains(word)) == Some(&"{") {
+        let next = words[at + 1..].iter().find(|word| !["const", "noexcept"].contains(word));
+        let is_constructor = matches!(words[..start], [.., class, "::", name] if class == name);
+        if next == Some(&"{") || is_constructor && next == Some(&":") {
             found.extend(match words[..start] {
-                [.., class, "::", name] => Some((class.to_owned(), name.to_owned())),
+                [.., class, "::", name] => Some((class.to_owned(), compact(name))),
                 [.., name] => Some((String::new(), name.to_owned())),
                 [] => None,
             });
@@ -57,13 +84,13 @@ pub(super) fn definitions(code: &str) -> HashSet<(String, String)> {
 }
 
 /// The methods that a class declares, and the offset of its closing brace.
-pub(super) fn class<'c>(code: &'c str, name: &str) -> Option<(HashSet<&'c str>, usize)> {
+pub(super) fn class(code: &str, name: &str) -> Option<(HashSet<String>, usize)> {
     let all = tokens(code);
     let defines = |it: &[(usize, &str)]| ["class", "struct"].contains(&it[0].1) && it[1].1 == name && it[2].1 != ";";
     let (start, mut methods, mut depth) = (all.windows(3).position(defines)?, HashSet::new(), 0_u32);
     for pair in all[start..].windows(2) {
         match pair[1].1 {
-            "(" if depth == 1 => _ = methods.insert(pair[0].1),
+            "(" if depth == 1 => _ = methods.insert(compact(pair[0].1)),
             "{" => depth += 1,
             "}" if depth <= 1 => return Some((methods, pair[1].0)),
             "}" => depth -= 1,
@@ -115,7 +142,7 @@ mod tests {
     #[test]
     fn a_class_ends_at_its_own_brace() {
         let code = "class A; class B { void x(); }; class A final : B { void y() { z(\"}\"); } /* } */ int w(); };";
-        assert_eq!(class(code, "A"), Some((["y", "w"].into(), code.len() - 2)));
+        assert_eq!(class(code, "A"), Some((["y", "w"].map(String::from).into(), code.len() - 2)));
         assert_eq!(class(code, "C"), None);
     }
 }

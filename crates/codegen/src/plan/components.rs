@@ -6,12 +6,12 @@ use smpw_smdl::model::{FeatureKind, TypeKind, XLink};
 use smpw_smdl::{FeatureRef, TypeRef};
 use smpw_types::{AccessKind, Direction, PrimitiveKind};
 
-use super::planner::{Planner, one_line, plain};
+use super::planner::{Planner, one_line, plain, type_uuid};
 use super::values::distinct;
 use super::*;
 use crate::names::Scope;
 
-const NATIVE: &str = "a native type cannot cross a sandbox's boundary, so this is left for your own code to add";
+const NATIVE: &str = "a native type cannot cross a sandbox's boundary, so this is not published";
 const CLASH: &str = "an inherited feature has this name and another signature, and only that one is published";
 
 /// The operations of one type, which tells an overload from one that is declared again.
@@ -54,8 +54,9 @@ impl<'a> Planner<'a> {
         let constants = self.constants(ty, vec![ty]);
         let index = self.plan.interfaces.len();
         self.positions.insert(ty, index);
-        let (properties, operations) = Default::default();
-        self.plan.interfaces.push(Interface { id: self.identity(ty), bases, constants, properties, operations });
+        let (properties, operations, unpublished) = Default::default();
+        let id = self.identity(ty);
+        self.plan.interfaces.push(Interface { id, bases, constants, properties, operations, unpublished });
 
         let inherited: Vec<_> = ty.lineage().into_iter().filter(|base| *base != ty && is_own_interface(base)).collect();
         let mut operations = self.inherited_operations(ty, &inherited);
@@ -72,16 +73,18 @@ impl<'a> Planner<'a> {
         let declared = operations.positions.into_iter().filter(|(_, at)| *at >= first);
         self.declared.insert(index, declared.map(|((name, _), at)| (at - first, name)).collect());
         self.plan.interfaces[index].operations = own;
+        self.plan.interfaces[index].unpublished = self.extras(ty, &[ty]).methods;
         index
     }
 
     /// Where a model stands. That gives it no features, so a chain of containers is not followed.
-    fn model(&mut self, ty: TypeRef<'a>) -> usize {
+    pub(super) fn model(&mut self, ty: TypeRef<'a>) -> usize {
         for ancestor in ty.lineage().into_iter().filter(|ty| ty.kind.is_component()) {
             if !self.positions.contains_key(&ancestor) {
                 self.positions.insert(ancestor, self.plan.models.len());
                 self.plan.models.push(Model {
                     id: self.identity(ancestor),
+                    type_uuid: type_uuid(ancestor),
                     service: ancestor.kind == TypeKind::Service,
                     implemented: false,
                     bases: Vec::new(),
@@ -148,10 +151,12 @@ impl<'a> Planner<'a> {
             }
         }
         features.properties = properties;
+        features.extras = self.extras(ty, &[&interfaces[..], &components].concat());
 
         let has = |name| self.types.by_name(name).is_some_and(|standard| ancestry.contains(&standard));
         self.plan.models[index] = Model {
             id: self.identity(ty),
+            type_uuid: type_uuid(ty),
             service: ty.kind == TypeKind::Service,
             implemented: self.own.contains(&ty) && !self.types.flag(&ty.named, "Abstract"),
             bases: components.iter().filter(|base| **base != ty).map(|base| self.positions[base]).collect(),
@@ -176,7 +181,7 @@ impl<'a> Planner<'a> {
         let mut behaviour = HashMap::new();
         for &feature in declared {
             if feature.flag("Static") {
-                self.note(feature, "instances may be in separate sandboxes, so each has its own of what is static");
+                self.simplify(feature, "instances may be in separate sandboxes, so each has its own of what is static");
             }
             match feature.kind {
                 Constant { .. } | Property { .. } | Operation { .. } | Realization { .. } | Literal { .. } => {}
@@ -211,7 +216,7 @@ impl<'a> Planner<'a> {
                 EventSink { .. } => features.event_sinks.push(self.event(feature, about)),
                 EventSource { multicast, .. } => {
                     if !multicast {
-                        self.note(feature, "the source is not multicast, but a second sink is not refused");
+                        self.note(feature, "a second sink is refused only where the catalogue is among a run's inputs");
                     }
                     features.event_sources.push(self.event(feature, about));
                 }
@@ -219,7 +224,7 @@ impl<'a> Planner<'a> {
                 Reference { lower, upper, .. } => features.references.extend(self.holder(feature, about, lower, upper)),
                 _ => match feature.ty().and_then(|ty| self.argument(feature, ty)) {
                     Some(ty) => {
-                        self.note(
+                        self.simplify(
                             feature,
                             "an association is a member that starts empty and is not published or stored",
                         );
@@ -268,7 +273,7 @@ impl<'a> Planner<'a> {
         let ty = ty.and_then(|ty| self.argument(feature, ty));
         match ty {
             None => self.note(feature, NATIVE),
-            Some(Ty::Object) => self.note(feature, "a pointer to a component travels as its handle, a UInt32"),
+            Some(Ty::Object) => self.simplify(feature, "a pointer to a component travels as its handle, a UInt32"),
             Some(_) => {}
         }
         ty
@@ -283,6 +288,7 @@ impl<'a> Planner<'a> {
             attached: None,
             raises: self.raised(get_raises.iter().chain(set_raises)),
             interfaces: Vec::new(),
+            accessors: self.declare_accessors(feature)?,
         })
     }
 
@@ -309,6 +315,10 @@ impl<'a> Planner<'a> {
                         property.access = AccessKind::ReadWrite;
                     }
                     *attached = attaches.or(*attached);
+                    // The methods must be those that they override.
+                    if first.ty == property.ty && first.accessors[0].is_virtual {
+                        property.accessors.clone_from(&first.accessors);
+                    }
                     property.interfaces.splice(..0, first.interfaces.drain(..));
                     if property.about.description.is_empty() {
                         property.about.description.clone_from(&first.about.description);
@@ -395,13 +405,17 @@ impl<'a> Planner<'a> {
                 direction => direction,
             };
             if parameter.default.is_some() {
-                self.note(feature, "a call gives every argument, so the defaults of parameters are not used");
+                self.simplify(
+                    feature,
+                    "a call from code gives every argument; only a call in a document gets a default",
+                );
             }
             let (name, description) =
                 (names.claim(&plain(&parameter.named.name)), one_line(&parameter.named.description));
             parameters.push(Parameter { name, description, ty, direction });
         }
         let (raises, constant) = (self.raised(raises.iter()), feature.flag("Const"));
-        Some(Operation { about: About::default(), parameters, result, constant, raises, interfaces: Vec::new() })
+        let (about, declaration) = (About::default(), self.declare_operation(feature)?);
+        Some(Operation { about, parameters, result, constant, raises, interfaces: Vec::new(), declaration })
     }
 }

@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use sha2::{Digest, Sha256};
-use smpw_smdl::model::Visibility;
 use smpw_smdl::model::{Content, Named, TypeKind};
 use smpw_smdl::{Diagnostic, Diagnostics, DocumentId, Documents, FeatureRef, Text, TypeRef, Types};
 use smpw_types::{Uuid, printable};
 
+use super::declared::visibility;
 use super::{About, Identity, Plan};
 
 pub(super) struct Planner<'a> {
@@ -26,10 +26,14 @@ pub(super) struct Planner<'a> {
     /// The models whose features are planned.
     pub flattened: HashSet<TypeRef<'a>>,
     pub string8: Option<usize>,
+    /// The types that C++ declarations name, and that are yet to be planned.
+    pub mentioned: Vec<TypeRef<'a>>,
     pub errors: Vec<Diagnostic>,
     /// The names that each remark is about, by type, so that a hundred fields make one warning.
     remarks: BTreeMap<(usize, &'static str), (TypeRef<'a>, Vec<&'a Text>)>,
     remarked: HashSet<(*const Text, &'static str)>,
+    /// The remarks that belong in [`Plan::simplifications`].
+    simplified: HashSet<&'static str>,
 }
 
 pub(super) fn plan(documents: &Documents, inputs: &[DocumentId], findings: &mut Diagnostics) -> Option<Plan> {
@@ -44,7 +48,13 @@ pub(super) fn plan(documents: &Documents, inputs: &[DocumentId], findings: &mut 
                     for item in &package.implementations {
                         let Some(ty) = types.resolve(&item.ty) else { continue };
                         let uuid = item.uuid.as_ref().map(|uuid| uuid.value).filter(|uuid| !uuid.is_nil());
-                        implementations.extend(uuid.map(|uuid| (ty, uuid)));
+                        if let Some(earlier) = uuid.and_then(|uuid| implementations.insert(ty, uuid))
+                            && Some(earlier) != uuid
+                        {
+                            let message = format!("`{ty}` has the implementation {earlier} too, which is left out");
+                            let help = "a package has one implementation of a model; generate another for the other";
+                            findings.push(item.ty.place().warning(message).with_help(help));
+                        }
                         listed.push(ty);
                     }
                 }
@@ -70,9 +80,11 @@ pub(super) fn plan(documents: &Documents, inputs: &[DocumentId], findings: &mut 
         declared: HashMap::new(),
         flattened: HashSet::new(),
         string8: None,
+        mentioned: Vec::new(),
         errors: Vec::new(),
         remarks: BTreeMap::new(),
         remarked: HashSet::new(),
+        simplified: HashSet::new(),
     };
     let mut seen = HashSet::new();
     listed.retain(|ty| seen.insert(*ty));
@@ -83,6 +95,14 @@ pub(super) fn plan(documents: &Documents, inputs: &[DocumentId], findings: &mut 
             TypeKind::Native { .. } | TypeKind::ValueReference { .. } => {
                 planner.remark(ty, &ty.get().named, "no type is generated for a native type or a pointer");
             }
+            _ => _ = planner.value(ty),
+        }
+    }
+    // These wait, since the methods of a class may name that class.
+    while let Some(ty) = planner.mentioned.pop() {
+        match ty.kind {
+            TypeKind::Interface if ty.document().is_some() => _ = planner.interface(ty),
+            TypeKind::Model | TypeKind::Service => _ = planner.model(ty),
             _ => _ = planner.value(ty),
         }
     }
@@ -102,25 +122,35 @@ impl<'a> Planner<'a> {
         self.remark(feature.owner(), &feature.get().named, what);
     }
 
-    fn finish(self, findings: &mut Diagnostics) -> Option<Plan> {
+    /// Notes a feature that only C++ in the standard's form keeps as it is.
+    pub fn simplify(&mut self, feature: FeatureRef<'a>, what: &'static str) {
+        self.simplified.insert(what);
+        self.note(feature, what);
+    }
+
+    fn finish(mut self, findings: &mut Diagnostics) -> Option<Plan> {
         const LISTED: usize = 8;
         for ((_, what), (owner, names)) in self.remarks {
             let mut list: Vec<_> = names.iter().take(LISTED).map(|name| format!("`{name}`")).collect();
             list.extend((names.len() > LISTED).then(|| format!("and {} more", names.len() - LISTED)));
             let itself = std::ptr::eq(names[0], &owner.get().named.name);
             let subject = if itself { format!("`{owner}`") } else { format!("{} of `{owner}`", list.join(", ")) };
-            findings.push(names[0].warning(format_args!("{subject}: {what}")));
+            let warning = names[0].warning(format_args!("{subject}: {what}"));
+            if self.simplified.contains(what) {
+                self.plan.simplifications.push(warning);
+            } else {
+                findings.push(warning);
+            }
         }
         findings.extend(self.errors);
         (!findings.has_errors()).then_some(self.plan)
     }
 
     pub fn identity(&self, ty: TypeRef<'a>) -> Identity {
-        let uuid = self.implementations.get(&ty).copied().or(ty.uuid());
         Identity {
             scope: ty.scope().iter().map(|name| plain(name)).collect(),
             name: plain(ty.name()),
-            uuid: uuid.unwrap_or_else(|| uuid_of(&ty.qualified_name())),
+            uuid: self.implementations.get(&ty).copied().unwrap_or_else(|| type_uuid(ty)),
             description: one_line(&ty.named.description),
         }
     }
@@ -135,11 +165,17 @@ impl<'a> Planner<'a> {
             name,
             comments: comments.map(|it| it.named.name.to_string()).collect(),
             description: one_line(&feature.named.description),
-            public: matches!(feature.visibility, Some(Visibility::Public | Visibility::Package)),
+            access: visibility(feature),
+            is_static: feature.flag("Static"),
+            is_mutable: feature.flag("Mutable"),
             view: feature.view().unwrap_or_default(),
             inherited_from: (feature.owner() != of).then(|| feature.owner().qualified_name()),
         }
     }
+}
+
+pub(super) fn type_uuid(ty: TypeRef) -> Uuid {
+    ty.uuid().unwrap_or_else(|| uuid_of(&ty.qualified_name()))
 }
 
 /// A name without the `[index]` that catalogues may add.

@@ -59,7 +59,7 @@ impl<'a> Planner<'a> {
             }
             TypeKind::Native { platforms } => {
                 let kind = platforms.iter().find_map(|platform| native(&platform.ty))?;
-                self.note(feature, "a native type is replaced by the primitive type that it names");
+                self.simplify(feature, "a native type is replaced by the primitive type that it names");
                 Some(Ty::Primitive(kind))
             }
             _ => self.value(ty),
@@ -143,14 +143,14 @@ impl<'a> Planner<'a> {
             match feature.kind {
                 FeatureKind::Field { .. } if !feature.flag("Static") => declared.push(feature),
                 FeatureKind::Constant { .. } => {}
-                _ => self.note(feature, "a value type holds only data, so this is left for your own code to add"),
+                _ => self.simplify(feature, "a value type holds only data, so this is left for your own code to add"),
             }
         }
         let mut fields = Vec::new();
         for (&feature, name) in declared.iter().zip(distinct(&declared, &mut Scope::default())) {
             let Some(field) = self.field(ty, feature, name) else { continue };
             if exception {
-                self.note(feature, "an exception travels as text, so a caller sees its fields only in the message");
+                self.simplify(feature, "an exception travels as text, so a caller sees its fields only in the message");
             }
             members.insert(feature.name(), fields.len());
             fields.push(field);
@@ -161,6 +161,7 @@ impl<'a> Planner<'a> {
             base: if let Some(Ty::Value(base)) = base { Some(base) } else { None },
             fields,
             constants: self.constants(ty, ty.lineage()),
+            extras: self.extras(ty, &[ty]),
         }
     }
 

@@ -265,10 +265,14 @@ impl Spelling<'_> {
         for (kind, holders) in [("Reference", &model.references), ("Container", &model.containers)] {
             for (at, holder) in holders.iter().enumerate() {
                 let Some(name) = attributes.claim(kind, at, &holder.about, ()) else { continue };
+                let named = |id: &Identity| format!("Annotated[smp.Object, smp.Named({})]", identity(id));
                 let target = match &holder.target {
                     Target::Interface(index) => self.interfaces[*index].clone(),
-                    Target::Model(index) => self.models[*index].clone(),
-                    Target::Standard(id) => format!("Annotated[smp.Object, smp.Named({})]", identity(id)),
+                    Target::Model(index) => match self.plan.models[*index].separate_type() {
+                        Some(id) => named(&id),
+                        None => self.models[*index].clone(),
+                    },
+                    Target::Standard(id) => named(id),
                 };
                 let lower = (holder.lower > 0).then(|| format!("lower={}", holder.lower));
                 let bounds = [lower, holder.upper.map(|upper| format!("upper={upper}"))];
@@ -293,8 +297,14 @@ impl Spelling<'_> {
         let root = if model.service { "smp.Service" } else { "smp.Model" };
         let base = model.bases.last().map(|base| format!("{}, ", self.models[*base])).unwrap_or_default();
         let (name, interfaces) = (&self.models[index], self.lineage(&model.interfaces));
-        let head = format!("class {name}({base}{root}, {interfaces}{}, abstract=True)", identity(&model.id));
-        (class(head, &model.id.description, &(body + &methods.code)), methods.stubs)
+        let mut bases = format!("{base}{root}, {interfaces}");
+        let mut code = String::new();
+        if let Some(id) = model.separate_type() {
+            code = class(format!("class _Type_{name}({bases}{}, abstract=True)", identity(&id)), &id.description, "");
+            bases = format!("_Type_{name}, ");
+        }
+        let head = format!("class {name}({bases}{}, abstract=True)", identity(&model.id));
+        (code + &class(head, &model.id.description, &(body + &methods.code)), methods.stubs)
     }
 }
 

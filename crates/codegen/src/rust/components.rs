@@ -105,7 +105,10 @@ impl<'p> Spelling<'p> {
     fn target(&self, target: &Target) -> String {
         match target {
             Target::Interface(index) => format!("dyn {}", self.interfaces[*index].path()),
-            Target::Model(index) => self.models[*index].item.path(),
+            Target::Model(index) => match self.plan.models[*index].separate_type() {
+                Some(id) => self.target(&Target::Standard(id)),
+                None => self.models[*index].item.path(),
+            },
             Target::Standard(id) => format!("smpw_guest::Implementing<{:#x}>", id.uuid.as_u128()),
         }
     }
@@ -129,7 +132,9 @@ impl<'p> Spelling<'p> {
         }
         let list = |key: &str, paths: Vec<String>| (!paths.is_empty()).then(|| format!("{key}({})", paths.join(", ")));
         let interfaces = list("implements", model.interfaces.iter().map(|&at| self.interfaces[at].path()).collect());
-        let bases = list("extends", model.bases.iter().map(|&at| self.models[at].item.path()).collect());
+        let lineage = model.bases.iter().map(|&at| &self.plan.models[at]).chain([model]);
+        let types = lineage.filter_map(Model::separate_type).map(|id| self.target(&Target::Standard(id)));
+        let bases = list("extends", model.bases.iter().map(|&at| self.models[at].item.path()).chain(types).collect());
         let attribute = Attribute::of_type(&model.id).when(model.service, "service");
         let attribute = interfaces.into_iter().chain(bases).fold(attribute, Attribute::with).then('\n');
         let mut code = format!("{description}#[derive(Default, smpw_guest::Model)]\n{attribute}pub struct {name} {{\n");

@@ -3,4 +3,4 @@ cmake_minimum_required(VERSION 3.18)
 project({{package}} NONE)
 include(cmake/Smpw.cmake)
 
-smpw_add_package({{package}} SOURCES {{folders}} INCLUDE_DIRECTORIES {{folders}})
+smpw_add_package({{package}} {{smp}}SOURCES {{folders}} INCLUDE_DIRECTORIES {{folders}})
