@@ -49,8 +49,10 @@ fn standalone(mut manifest: Table, workspace: &Value) -> Table {
     if let Some(Value::Table(dependencies)) = manifest.get_mut("dependencies") {
         dependencies.retain(|_, dependency| dependency.get("optional").is_none());
     }
-    if let Some(Value::Table(features)) = manifest.get_mut("features") {
-        features.retain(|_, parts| !parts.to_string().contains("dep:"));
+    // Its feature stays, since the compiler would warn of code that names an unknown one.
+    let features = manifest.get_mut("features").and_then(Value::as_table_mut).into_iter().flatten();
+    for parts in features.filter_map(|(_, parts)| parts.as_array_mut()) {
+        parts.retain(|part| !part.as_str().is_some_and(|part| part.starts_with("dep:")));
     }
     for (key, value) in manifest.get_mut("package").and_then(Value::as_table_mut).into_iter().flatten() {
         if inherits(value) {
