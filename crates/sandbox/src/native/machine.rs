@@ -9,8 +9,7 @@ use std::ptr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
-use smpw_kernel::Result;
-use wasmtime::error::Context as _;
+use smpw_kernel::{Error, Result};
 use wasmtime::{AsContextMut, Caller, Func, FuncType, Store, StoreContextMut, UpdateDeadline, ValRaw, ValType};
 
 use super::failure::{fault, trap};
@@ -68,10 +67,17 @@ impl Function {
         Ok(Self { func, ty: Numbers::of(&func.ty(store))? })
     }
 
-    /// wasmtime's checked calls need their types at compile time, or else take several times as long.
     #[inline(always)]
-    fn call(self, store: &mut Context<'_>, arguments: &[u64]) -> wasmtime::Result<u64> {
-        wasmtime::ensure!(arguments.len() == usize::from(self.ty.parameters), "a function has a wrong type");
+    fn takes(self, arguments: &[u64]) -> bool {
+        arguments.len() == usize::from(self.ty.parameters)
+    }
+
+    /// wasmtime's checked calls need their types at compile time, or else take several times as long.
+    ///
+    /// # Safety
+    /// It must [take](Self::takes) the arguments.
+    #[inline(always)]
+    unsafe fn call(self, store: &mut Context<'_>, arguments: &[u64]) -> wasmtime::Result<u64> {
         let mut values = [MaybeUninit::<ValRaw>::uninit(); MAX_FLAT + 1];
         for (value, bits) in values.iter_mut().zip(arguments) {
             value.write(ValRaw::u64(*bits));
@@ -86,6 +92,12 @@ impl Function {
             size => unsafe { bits(&values[0], size == 8) },
         })
     }
+}
+
+#[cold]
+#[inline(never)]
+fn failed(error: wasmtime::Error, store: &Context<'_>) -> Error {
+    fault(&error, &store.data().code.settings)
 }
 
 /// # Safety
@@ -143,7 +155,7 @@ impl Machine {
 
     /// Makes an empty store. The machine is stopped.
     pub fn create(&self, code: &Arc<Compiled>) -> Result<()> {
-        let store = Host::new(code, &self.views).and_then(|host| Ok(Store::try_new(code.program.engine(), host)?));
+        let store = Host::new(code, &self.views).and_then(|host| Store::try_new(code.program.engine(), host));
         let mut store = store.map_err(|error| fault(&error, &code.settings))?;
         store.limiter(|host| host);
         store.epoch_deadline_callback(|mut store| {
@@ -187,11 +199,18 @@ impl Machine {
     /// Calls the function with this number in the plan.
     #[inline(always)]
     pub fn call(&self, function: usize, arguments: &[u64]) -> Result<u64> {
-        self.with_store(|mut store| {
-            let function = store.data().functions.get(function).copied().context("its sandbox has not started");
-            let result = function.and_then(|function| function.call(&mut store, arguments));
-            result.map_err(|error| fault(&error, &store.data().code.settings))
-        })
+        self.with_store(
+            // Where it is inlined the number of arguments is a constant, so they go straight to their places.
+            #[inline(always)]
+            |mut store| match store.data().functions.get(function).copied() {
+                Some(function) if function.takes(arguments) => {
+                    // SAFETY: it has just been found to take them.
+                    let result = unsafe { function.call(&mut store, arguments) };
+                    result.map_err(|error| failed(error, &store))
+                }
+                _ => Err(breach("its sandbox has not started")),
+            },
+        )
     }
 
     #[inline(always)]

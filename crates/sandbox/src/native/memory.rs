@@ -114,6 +114,11 @@ impl Memory for Machine {
     }
 
     fn copy_to(&self, address: u32, size: u32, target: &dyn Memory, target_address: u32) -> Result<(), OutOfBounds> {
+        if size == 8 {
+            let mut word = [0; 8];
+            self.read(0, address, &mut word)?;
+            return target.write(target_address, &word);
+        }
         let source = self.range(0, address, size as usize)?;
         let Some(target) = (target as &dyn std::any::Any).downcast_ref::<Self>() else {
             let mut bytes = Vec::new();
