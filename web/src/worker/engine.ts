@@ -8,6 +8,7 @@ import { described, hasRoom } from "./failure.ts";
 /** What the simulator's module offers the engine. The glue of each sandbox imports from it too. */
 export interface Simulator {
   memory: WebAssembly.Memory;
+  __indirect_function_table: WebAssembly.Table;
 }
 
 interface Machine {
@@ -25,9 +26,6 @@ interface Viewed {
   memory: WebAssembly.Memory;
   bytes: Uint8Array<ArrayBuffer>;
 }
-
-/** Up to so many bytes, a loop copies sooner than a view can be made. */
-const SHORT = 48;
 
 /** Gives out numbers for values, and gives out again those that have been freed. */
 class Numbered<T> {
@@ -52,6 +50,8 @@ class Numbered<T> {
 
 export class Engine {
   private simulator?: Simulator;
+  /** How many functions the simulator's table starts with. */
+  private ownFunctions = 0;
   private readonly programs = new Numbered<WebAssembly.Module[]>();
   private readonly machines = new Numbered<Machine>();
   private readonly memories = new Numbered<Viewed>();
@@ -81,8 +81,11 @@ export class Engine {
       calls.push(glue[`call ${calls.length}`] as () => void);
     },
     keep_memory: (machine: number): number => {
-      const { selected, memories } = this.machines.get(machine);
-      const number = this.addMemory(selected.pop() as WebAssembly.Memory);
+      const { modules, selected, memories } = this.machines.get(machine);
+      const memory = selected.pop() as WebAssembly.Memory;
+      const number = this.addMemory(memory);
+      const { load, store } = new WebAssembly.Instance(modules.at(-1)!, { sandbox: { memory } }).exports;
+      this.setAccessors(number, load, store);
       memories.push(number);
       return number;
     },
@@ -96,13 +99,19 @@ export class Engine {
       }
     },
     free_machine: (machine: number): void => {
-      for (const memory of this.machines.get(machine).memories) this.memories.remove(memory);
+      for (const memory of this.machines.get(machine).memories) {
+        this.memories.remove(memory);
+        this.setAccessors(memory, null, null);
+      }
       this.machines.remove(machine);
     },
 
+    accessors: (memory: number): number => this.accessors(memory),
     memory_bytes: (memory: number): number => this.bytes(memory).length,
-    copy: (sourceMemory: number, source: number, targetMemory: number, target: number, size: number): void =>
-      this.copy(this.bytes(sourceMemory), source >>> 0, this.bytes(targetMemory), target >>> 0, size >>> 0),
+    copy: (sourceMemory: number, source: number, targetMemory: number, target: number, size: number): void => {
+      const start = source >>> 0;
+      this.bytes(targetMemory).set(this.bytes(sourceMemory).subarray(start, start + (size >>> 0)), target >>> 0);
+    },
 
     describe_failure: (text: number, room: number): number =>
       new TextEncoder().encodeInto(described(this.failure).join("\0"), this.span(text, room)).written,
@@ -118,6 +127,7 @@ export class Engine {
   /** Comes before any call of the simulator. Its memory gets the number 0. */
   attach(simulator: Simulator): void {
     this.simulator = simulator;
+    this.ownFunctions = simulator.__indirect_function_table.length;
     this.addMemory(simulator.memory);
   }
 
@@ -171,11 +181,16 @@ export class Engine {
     return new Uint8Array(this.bytes(0).buffer, address >>> 0, size >>> 0);
   }
 
-  private copy(from: Uint8Array, source: number, to: Uint8Array, target: number, size: number): void {
-    if (size <= SHORT && from !== to) {
-      for (let offset = 0; offset < size; offset++) to[target + offset] = from[source + offset]!;
-    } else {
-      to.set(from.subarray(source, source + size), target);
-    }
+  /** The place in the simulator's table of a memory's two accessors. */
+  private accessors(memory: number): number {
+    return this.ownFunctions + 2 * memory;
+  }
+
+  private setAccessors(memory: number, load: unknown, store: unknown): void {
+    const table = this.simulator!.__indirect_function_table;
+    const place = this.accessors(memory);
+    if (table.length < place + 2) table.grow(place + 2 - table.length);
+    table.set(place, load);
+    table.set(place + 1, store);
   }
 }

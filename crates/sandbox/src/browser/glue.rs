@@ -1,4 +1,4 @@
-//! Makes the module that stands between a package's core modules and this one.
+//! Makes the modules that stand between a package's core modules and this one.
 //!
 //! Their functions have types of all sorts, and this module's are fixed when it is compiled. So the numbers of a call
 //! pass through [`NUMBERS`], and the glue has a small function for each type. An import then runs no script at all.
@@ -25,6 +25,8 @@ const WATCH: u32 = 1;
 /// Their type, and that of the function which the [guard](super::guard) calls.
 const TWO_TO_ONE: u32 = 0;
 const NONE_TO_NONE: u32 = 1;
+const ANY_MEMORY: MemoryType =
+    MemoryType { minimum: 0, maximum: None, memory64: false, shared: false, page_size_log2: None };
 
 /// The name under which the glue exports a lowered function.
 pub(super) fn lowered_name(number: usize) -> String {
@@ -73,6 +75,7 @@ fn trap_if_false(code: &mut InstructionSink<'_>) {
 
 #[derive(Default)]
 struct Glue {
+    imported_functions: u32,
     types: TypeSection,
     functions: FunctionSection,
     exports: ExportSection,
@@ -89,7 +92,7 @@ impl Glue {
         let mut body = Function::new([]);
         write(&mut body.instructions());
         body.instructions().end();
-        self.exports.export(name, ExportKind::Func, WATCH + 1 + self.functions.len());
+        self.exports.export(name, ExportKind::Func, self.imported_functions + self.functions.len());
         self.functions.function(ty);
         self.code.function(&body);
     }
@@ -127,7 +130,7 @@ impl Glue {
 }
 
 pub(super) fn glue(plan: &Plan<'_>) -> Vec<u8> {
-    let mut glue = Glue::default();
+    let mut glue = Glue { imported_functions: WATCH + 1, ..Glue::default() };
     glue.types.ty().function([ValType::I32; 2], [ValType::I32]);
     glue.types.ty().function([], []);
     // It gives back the amount, which the guest goes on to use.
@@ -147,8 +150,7 @@ pub(super) fn glue(plan: &Plan<'_>) -> Vec<u8> {
     }
 
     let mut imports = ImportSection::new();
-    let memory = MemoryType { minimum: 0, maximum: None, memory64: false, shared: false, page_size_log2: None };
-    imports.import("simulator", "memory", memory);
+    imports.import("simulator", "memory", ANY_MEMORY);
     imports.import("simulator", "serve_import", EntityType::Function(TWO_TO_ONE));
     imports.import("simulator", "watch", EntityType::Function(TWO_TO_ONE));
     let mut tables = TableSection::new();
@@ -165,5 +167,34 @@ pub(super) fn glue(plan: &Plan<'_>) -> Vec<u8> {
     let mut module = Module::new();
     module.section(&glue.types).section(&imports).section(&glue.functions).section(&tables);
     module.section(&glue.exports).section(&glue.code);
+    module.finish()
+}
+
+/// A module that imports a memory, and exports `load(address, width)` and `store(address, width, bits)` for widths of
+/// 1, 4 and 8 bytes.
+pub(super) fn accessors() -> Vec<u8> {
+    const PLACE: MemArg = MemArg { offset: 0, align: 0, memory_index: 0 };
+    fn if_width<'a, 'b>(code: &'a mut InstructionSink<'b>, width: i32) -> &'a mut InstructionSink<'b> {
+        code.local_get(1).i32_const(width).i32_eq().if_(BlockType::Empty)
+    }
+
+    let mut glue = Glue::default();
+    glue.types.ty().function([ValType::I32; 2], [ValType::I64]);
+    glue.function("load", 0, |code| {
+        if_width(code, 8).local_get(0).i64_load(PLACE).return_().end();
+        if_width(code, 4).local_get(0).i64_load32_u(PLACE).return_().end();
+        code.local_get(0).i64_load8_u(PLACE);
+    });
+    glue.types.ty().function([ValType::I32, ValType::I32, ValType::I64], []);
+    glue.function("store", 1, |code| {
+        if_width(code, 8).local_get(0).local_get(2).i64_store(PLACE).return_().end();
+        if_width(code, 4).local_get(0).local_get(2).i64_store32(PLACE).return_().end();
+        code.local_get(0).local_get(2).i64_store8(PLACE);
+    });
+    let mut imports = ImportSection::new();
+    imports.import("sandbox", "memory", ANY_MEMORY);
+
+    let mut module = Module::new();
+    module.section(&glue.types).section(&imports).section(&glue.functions).section(&glue.exports).section(&glue.code);
     module.finish()
 }

@@ -8,7 +8,7 @@ use crate::plan::{Plan, Step};
 use crate::{LoadError, Settings};
 
 pub(crate) struct Program {
-    /// Its first module in the script is the glue, and those of the plan follow.
+    /// Its modules in the script are the glue, those of the plan, and the accessors.
     pub(super) number: u32,
     pub(super) steps: Vec<Step>,
     /// For each module of the plan.
@@ -31,6 +31,7 @@ impl Program {
             program.compile(&guarded)?;
             program.needs.push(needs);
         }
+        program.compile(&glue::accessors())?;
         watchdog::restart_clock();
         Ok(program)
     }

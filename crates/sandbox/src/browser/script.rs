@@ -21,12 +21,14 @@ unsafe extern "C" {
     pub(super) safe fn instantiate(machine: u32, module: usize) -> bool;
     /// Puts the selected function at the next place of the glue's table.
     pub(super) safe fn keep_function(machine: u32);
-    /// Gives the selected memory a number.
+    /// Gives the selected memory a number, and an instance of the program's last module.
     pub(super) safe fn keep_memory(machine: u32) -> u32;
     /// Has the glue call a function of its table.
     pub(super) safe fn call(machine: u32, function: usize) -> bool;
     pub(super) safe fn free_machine(machine: u32);
 
+    /// The place in this module's table of a memory's `load`, which its `store` follows.
+    pub(super) safe fn accessors(memory: u32) -> usize;
     pub(super) safe fn memory_bytes(memory: u32) -> f64;
     /// Copies between two ranges, which must lie in their memories.
     pub(super) fn copy(source_memory: u32, source: u32, target_memory: u32, target: u32, size: u32);

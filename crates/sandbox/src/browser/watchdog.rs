@@ -45,10 +45,12 @@ pub(crate) fn ticks() -> u64 {
     TICKS.get()
 }
 
-/// The simulator's own time is nobody's.
+/// The simulator's own time is nobody's. Most calls are short, and never read the clock.
 #[inline]
 pub(super) fn restart_clock() {
     READ_AT.set(None);
+    STRIDE.set(1);
+    LEFT.set(MAX_STRIDE);
 }
 
 /// Each import calls this, since a loop of slow ones would take long to run its counter down.
