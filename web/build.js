@@ -10,11 +10,28 @@ import { build } from "esbuild";
 process.chdir(import.meta.dirname);
 const common = { bundle: true, format: "esm", target: "es2023", legalComments: "none", logLevel: "warning" };
 
+/** A module without its custom sections. The names of the simulator's functions are a sixth of its size. */
+function stripped(module) {
+  const kept = [module.subarray(0, 8)];
+  for (let start = 8, end; start < module.length; start = end) {
+    // A section is its kind, its size in groups of seven bits, and its contents.
+    let size = 0;
+    end = start + 1;
+    for (let shift = 0, more = true; more; shift += 7) {
+      size += (module[end] & 0x7f) << shift;
+      more = module[end++] >= 0x80;
+    }
+    end += size;
+    if (module[start] !== 0) kept.push(module.subarray(start, end));
+  }
+  return Buffer.concat(kept);
+}
+
 /** Writes the worker with all that it loads, and the licences of the packages that are bundled. */
 async function worker(folder, bundled) {
   rmSync(folder, { recursive: true, force: true });
   await build({ ...common, entryPoints: { worker: "src/worker/browser.ts" }, outdir: folder, minify: true });
-  cpSync("dist/simulator.wasm", `${folder}/simulator.wasm`);
+  writeFileSync(`${folder}/simulator.wasm`, stripped(readFileSync("dist/simulator.wasm")));
   const licence = (name, file) => `${name}\n\n${readFileSync(file, "utf8")}`;
   const others = bundled.map((name) => licence(name, `node_modules/${name}/LICENSE`));
   writeFileSync(`${folder}/LICENSES.txt`, [licence("smpw", "../LICENSE"), ...others].join("\n\n"));

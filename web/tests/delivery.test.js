@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, existsSync, readdirSync, readFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { get } from "node:http";
 import { join } from "node:path";
 import { after, test } from "node:test";
@@ -84,6 +84,8 @@ test("`smpw web --out` writes a site that works from any folder of a file server
   const [root, scenario] = [scratch(), written(counter)];
   const site = join(root, "some/site");
   native(["web", "examples/satellite", "--out", site]);
+  const sizes = readdirSync(site, { recursive: true }).map((name) => statSync(join(site, name)).size);
+  assert.ok(sizes.reduce((sum, size) => sum + size) <= 7e6, "a site is at most 7 MB");
   native(["web", scenario, "--out", site]);
   await shows(`${await serve(root)}some/site/${LINK}`, "#result", "/Rig/Counter.count = 11");
   // Neither the earlier scenario nor the folders of this machine are published.
