@@ -1,13 +1,50 @@
-// W1 with N = 100 in Chromium, beside the same scenario in `smpw run`. `cargo xtask bench` starts it.
+// Scenarios in Chromium, each beside the same in `smpw run`. `cargo xtask bench` starts it.
 
 import assert from "node:assert/strict";
 
-import { assembly, guests, packagePage, schedule, written } from "./tests/scenarios.js";
+import { assembly, example, guests, packagePage, schedule, written } from "./tests/scenarios.js";
 import { native } from "./tests/support.js";
 
+const SAMPLES = 10;
+const { open, call, close } = await packagePage();
+
+/** The milliseconds that so many seconds of a scenario take in the browser and natively. Both must print the same. */
+async function measure(files, inputs, seconds, path) {
+  const folder = written(files);
+  await open(files);
+  const sides = [
+    async (length) => {
+      await call("reset");
+      await call("run", length);
+      return (await call("print", [path]))[0];
+    },
+    (length) => native(["run", ...inputs, "--for", `${length}s`, "--print", path], folder).trim(),
+  ];
+  // The best time of an empty run is taken from that of a long one, so that neither side's start counts.
+  const best = sides.map(() => [Infinity, Infinity]);
+  for (let sample = 0; sample < SAMPLES; sample++) {
+    for (const [index, length] of [0, seconds].entries()) {
+      const printed = [];
+      for (const [side, run] of sides.entries()) {
+        const started = performance.now();
+        printed.push(await run(length));
+        best[side][index] = Math.min(best[side][index], performance.now() - started);
+      }
+      assert.equal(printed[0], printed[1]);
+    }
+  }
+  return best.map(([empty, long]) => long - empty);
+}
+
+function report(name, [browser, host], unit, target) {
+  const ratio = `${(browser / host).toFixed(2)} of native (${host.toFixed(1)} ${unit})`;
+  const verdict = browser / host > target ? " missed" : "";
+  console.log(`| ${name}, in Chromium | ${browser.toFixed(1)} ${unit} | ${ratio} | ≤ ${target} |${verdict}`);
+}
+
 const COUNTERS = Array.from({ length: 100 }, (_, index) => `C${index}`);
-const [SECONDS, SAMPLES, TARGET] = [2000, 10, 5];
-const files = {
+const SECONDS = 2000;
+const counters = {
   ...guests("blocks"),
   "rig.smpasb": assembly(Object.fromEntries(COUNTERS.map((name) => [name, "blocks::Counter"]))),
   "rig.smpsed": schedule(
@@ -15,35 +52,13 @@ const files = {
     "PT0.01S",
   ),
 };
-const folder = written(files);
-const { open, call, close } = await packagePage();
-await open(files);
+const times = await measure(counters, Object.keys(counters), SECONDS, "/Rig/C99.count");
+const nanosecondsPerEvent = times.map((time) => (time * 1e6) / (100 * SECONDS * COUNTERS.length));
+report("W1 tick, N = 100", nanosecondsPerEvent, "ns", 5);
 
-/** Each runs for some seconds, and gives the line of the last counter. */
-const sides = [
-  async (seconds) => {
-    await call("reset");
-    await call("run", seconds);
-    return (await call("print", ["/Rig/C99.count"]))[0];
-  },
-  (seconds) =>
-    native(["run", ...Object.keys(files), "--for", `${seconds}s`, "--print", "/Rig/C99.count"], folder).trim(),
-];
+// Without the table `[run]`, so that neither side records or plots.
+const satellite = example("satellite");
+satellite["smpw.toml"] = satellite["smpw.toml"].toString().replace(/^\[run\][^]*?(?=^\[|(?![^]))/m, "");
+report("The satellite for 12 h", await measure(satellite, ["."], 12 * 3600, "/Sat/Battery.state_of_charge"), "ms", 4);
 
-// The best time of an empty run is taken from that of a long one, so that neither side's start counts.
-const best = sides.map(() => [Infinity, Infinity]);
-for (let sample = 0; sample < SAMPLES; sample++) {
-  for (const [side, run] of sides.entries()) {
-    for (const [length, seconds] of [0, SECONDS].entries()) {
-      const started = performance.now();
-      assert.equal(await run(seconds), `/Rig/C99.count = ${100 * seconds + 1}`);
-      best[side][length] = Math.min(best[side][length], performance.now() - started);
-    }
-  }
-}
 await close();
-
-const [browser, host] = best.map(([empty, long]) => ((long - empty) * 1e6) / (100 * SECONDS * COUNTERS.length));
-const ratio = `${(browser / host).toFixed(2)} of native (${host.toFixed(1)} ns)`;
-const verdict = browser / host > TARGET ? " missed" : "";
-console.log(`| W1 tick, N = 100, in Chromium | ${browser.toFixed(1)} ns | ${ratio} | ≤ ${TARGET} |${verdict}`);
