@@ -7,7 +7,7 @@ use crate::dist::Dist;
 use crate::guests::Guests;
 use crate::project::{both, cargo, require, root};
 use crate::pytest::Pytest;
-use crate::web::{in_browser, require_browser};
+use crate::web::{in_browser, provide_firefox, require_browser};
 
 /// See `crates/testing`.
 const DEMAND: &str = "SMPW_TESTS_DEMAND";
@@ -37,7 +37,10 @@ impl Test {
             prepare()?;
             return Ok(run(test().args(&self.arguments))?);
         }
-        let (prepared, built) = both(|| prepare().and_then(|()| require_browser()), || run(test().arg("--no-run")));
+        let (prepared, built) = both(
+            || prepare().and_then(|()| require_browser()).inspect(|()| provide_firefox()),
+            || run(test().arg("--no-run")),
+        );
         prepared.and(built.map_err(Into::into))?;
         let tested = run(&mut test());
         let (dist, in_python) = both(|| Dist.run(), || Pytest::default().run_prepared());

@@ -76,6 +76,18 @@ pub fn require_browser() -> Result<()> {
     Ok(())
 }
 
+/// Installs Firefox, unless there is one. Its test is skipped where that cannot be done.
+pub fn provide_firefox() {
+    let is_named = std::env::var_os("FIREFOX").is_some();
+    let has_other = Command::new("firefox").arg("--version").output().is_ok_and(|output| output.status.success());
+    if !is_named
+        && !has_other
+        && let Err(error) = require(&[("firefox-esr", "firefox-esr")])
+    {
+        eprintln!("warning: the test in Firefox will be skipped: {error:#}");
+    }
+}
+
 /// Runs a script of package.json that needs a browser, the guests, and `smpw` with the app.
 pub fn in_browser(script: &str, smpw: &Path) -> Result<()> {
     require_browser()?;
