@@ -153,7 +153,9 @@ impl Python {
 fn contents(folders: &[PathBuf]) -> Option<Vec<(usize, PathBuf, String)>> {
     let mut all = Vec::new();
     for (index, folder) in folders.iter().enumerate() {
-        for file in files(folder, &[PathBuf::new()]).ok()? {
+        // The build itself writes these.
+        let is_source = |file: &PathBuf| !file.iter().any(|part| part == "__pycache__");
+        for file in files(folder, &[PathBuf::new()]).ok()?.into_iter().filter(is_source) {
             let content = fs::read(folder.join(&file)).ok()?;
             all.push((index, file, key(content)));
         }
