@@ -172,6 +172,23 @@ fn an_export_replaces_no_file_unasked() {
 }
 
 #[test]
+fn a_users_events_join_those_of_a_bundle_and_are_exported_beside_them() {
+    let folder = scenario("version = 1\ninputs = ['two.smpb']\n[[event]]\nat = '0.5s'\nset = { First.offset = 4 }");
+    let keys = ["Name", "Description", "Vendor", "Copyright"].map(|key| format!("Bundle-{key}: Test\n")).concat();
+    folder.write(
+        "two/SMP.MF",
+        format!("Bundle-ManifestVersion: 2\nBundle-SymbolicName: two\nBundle-Version: 1.0.0\n{keys}"),
+    );
+    folder.write("two/smpw.toml", TWO);
+    folder.write("two/in_c.wasm", fs::read(root().join("tests/frozen/1/in_c.wasm")).unwrap());
+    folder.smpw("pack two --out two.smpb").ok();
+    assert_eq!(folder.smpw("run . --for 1s --print /Second.y").ok(), "/Second.y = 10\n");
+    folder.smpw("export . --out xml").ok();
+    assert!(folder.read("xml/Events.smpsed").contains("/First.Step"));
+    assert!(folder.read("xml/Events_.smpsed").contains("/First.offset"));
+}
+
+#[test]
 fn it_works_in_memory_and_for_many_simulations_at_once() {
     let scenario = opener().0.open_bytes([("smpw.toml", TWO)]).unwrap();
     std::thread::scope(|scope| {

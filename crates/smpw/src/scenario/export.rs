@@ -1,5 +1,7 @@
 //! The short form of a scenario file as the standard's XML.
 
+use std::collections::HashSet;
+
 use smpw_loader::Loader;
 use smpw_smdl::{Diagnostic, Diagnostics, Documents};
 
@@ -29,8 +31,14 @@ impl Scenario {
         let spelt: Vec<_> = self.0.composed.iter().map(|it| (&it.file, loader.spell_out(&it.document))).collect();
         let warnings = outcome(Ok(()), simulation.warnings().iter().cloned().chain(loader.take_diagnostics()))?;
         let mut documents = Vec::new();
+        let mut taken = HashSet::new();
         for (file, document) in spelt {
-            documents.push((file.clone(), smpw_smdl::write(&document).map_err(|finding| Error::from(*finding))?));
+            // A bundle's scenario may have links and events too, and some file systems take `a` for `A`.
+            let mut name = file.clone();
+            while !taken.insert(name.to_lowercase()) {
+                name = name.replacen('.', "_.", 1);
+            }
+            documents.push((name, smpw_smdl::write(&document).map_err(|finding| Error::from(*finding))?));
         }
         Ok(Export { documents, warnings })
     }
