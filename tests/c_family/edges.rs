@@ -66,3 +66,14 @@ fn there_is_no_request_for_an_accessor_that_a_property_lacks() {
 fn an_object_finds_its_children_by_name() {
     meddle("").ends(0, &["children: 1 1."]);
 }
+
+#[test]
+fn a_breakpoint_has_an_absolute_path_by_which_a_granted_folder_is_reached() {
+    let folder = rig(&[("D", "Diary")]);
+    run(&folder, "--store a.smpbp").ends(0, &["stored to /a.smpbp in /."]);
+    folder.write("kept/note.txt", "");
+    folder.write("smpw.toml", "version = 1\ninputs = []\n[defaults]\nfolders = [{ host = 'kept', guest = '/data' }]\n");
+    run(&folder, "smpw.toml --store kept/b.smpbp").ends(0, &["stored to /data/b.smpbp in /data."]);
+    run(&folder, "smpw.toml --restore kept/b.smpbp").ends(0, &["restored from /data/b.smpbp in /data."]);
+    run(&folder, "smpw.toml --restore a.smpbp").ends(0, &["restored from /a.smpbp in /."]);
+}

@@ -24,7 +24,8 @@ use crate::{Error, Result, Simulator};
 
 impl Simulator {
     /// `Store` (5.3.7j): the breakpoint, or none if the simulator's state does not allow it.
-    /// `name` is what models with self-persistence are told the file is called.
+    /// `name` is what models with self-persistence are told the file is called; one that is no absolute path
+    /// gets a `/` before it.
     pub fn store(&self, name: &str) -> Result<Option<Vec<u8>>> {
         self.store_with(name, Ok)
     }
@@ -73,6 +74,11 @@ impl Simulator {
         }
         Ok(())
     }
+}
+
+/// A breakpoint's name as the absolute path that 5.3.8 asks for. A sandbox's working folder is its root.
+fn rooted(name: &str) -> String {
+    if name.starts_with('/') { name.to_owned() } else { format!("/{name}") }
 }
 
 /// Gives an exception the class that the standard names, and the breakpoint's name.

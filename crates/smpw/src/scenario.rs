@@ -125,7 +125,10 @@ impl Scenario {
     fn empty_with(&self, options: Options) -> Simulation {
         let simulator = Simulator::new(options, Host { scenario: self.0.clone(), born: Instant::now() });
         smpw_hosted::install(&simulator);
-        Simulation::new(simulator)
+        let mut simulation = Simulation::new(simulator);
+        let grants = self.0.packages.iter().flat_map(|package| &package.settings().sandbox.folders);
+        simulation.grants = grants.cloned().collect();
+        simulation
     }
 
     /// Loads the packages and then the documents into a simulation that is in Building state.

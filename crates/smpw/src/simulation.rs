@@ -4,6 +4,7 @@ use std::{cell::RefCell, collections::HashSet, path::Path};
 
 use smpw_kernel::Simulator;
 use smpw_loader::Feeders;
+use smpw_sandbox::Grant;
 use smpw_smdl::{Diagnostic, Diagnostics};
 use smpw_types::{
     Duration, ExceptionKind, LogKind, Member, ObjectId, ObjectKind, SimulatorState, TypeDefinition, TypeId,
@@ -35,6 +36,8 @@ pub struct Simulation {
     simulator: Simulator,
     interrupt: Interrupt,
     pub(crate) warnings: Diagnostics,
+    /// The folders that any of its packages sees.
+    pub(crate) grants: Vec<Grant>,
     /// Made when a value is set, and dropped when models may have changed their links.
     feeders: RefCell<Option<Feeders>>,
     /// The fields that have been set, so that each is warned of once at most.
@@ -47,6 +50,7 @@ impl Simulation {
             interrupt: Interrupt::new(simulator.hold_handle()),
             simulator,
             warnings: Diagnostics::new(),
+            grants: Vec::new(),
             feeders: RefCell::default(),
             once_set: RefCell::default(),
         }
@@ -138,7 +142,7 @@ impl Simulation {
     /// Writes a breakpoint to a file. If the process is killed meanwhile, an earlier file of that name stays whole.
     pub fn store_file(&self, file: impl AsRef<Path>) -> Result<()> {
         let file = file.as_ref();
-        write_atomically(file, &self.store_as(&bare_name(file))?)
+        write_atomically(file, &self.store_as(&self.name_for_models(file))?)
     }
 
     /// The same, but a quarantine is no error: it gives the refusal.
@@ -147,6 +151,19 @@ impl Simulation {
             Err(Error::Exception(refusal)) if self.simulator.has_quarantine() => Ok(Some(refusal.message().into())),
             other => other.map(|()| None),
         }
+    }
+
+    /// A breakpoint's file by the path that a sandbox has for it, so that a model can keep files of its own beside it.
+    /// Outside the granted folders it is the bare name: models are not told the folders of this machine.
+    fn name_for_models(&self, file: &Path) -> String {
+        let name = file.file_name().unwrap_or_default().to_string_lossy();
+        let folder = Path::new(".").join(file.parent().unwrap_or(file)).canonicalize().ok();
+        let granted = self.grants.iter().find_map(|grant| {
+            let below = folder.as_ref()?.strip_prefix(grant.host.canonicalize().ok()?).ok()?;
+            let steps: String = below.iter().map(|step| format!("{}/", step.to_string_lossy())).collect();
+            Some(format!("{}/{steps}{name}", grant.guest.trim_end_matches('/')))
+        });
+        granted.unwrap_or_else(|| name.into_owned())
     }
 
     fn store_as(&self, name: &str) -> Result<Vec<u8>> {
@@ -161,7 +178,7 @@ impl Simulation {
     /// The same from a file.
     pub fn restore_file(&mut self, file: impl AsRef<Path>) -> Result<()> {
         let file = file.as_ref();
-        let name = bare_name(file);
+        let name = self.name_for_models(file);
         self.restore_as(&name, &read_breakpoint(file)?).map_err(|error| {
             let error = error.without_start(&format!("cannot restore `{name}`: "));
             error.during(format_args!("cannot restore `{}`", file.display()), &Default::default())
@@ -217,9 +234,4 @@ pub fn leaf_count(simulator: &Simulator, ty: TypeId) -> Result<u64> {
         }
         _ => Ok(1),
     }
-}
-
-/// Models are told a breakpoint's name, but not the folders of this machine.
-fn bare_name(file: &Path) -> String {
-    file.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }

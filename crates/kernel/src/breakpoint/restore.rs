@@ -147,7 +147,7 @@ impl<'a> Restorer<'a> {
             let Ok(address) = sim.st().tree.component(component).map(|entry| entry.address) else { continue };
             self.check_running()?;
             let restored = sim.call(address.sandbox, component, Doing::Step("Restore"), |backend, port| {
-                backend.restore(port, address.key, name, data)
+                backend.restore(port, address.key, &super::rooted(name), data)
             });
             self.go_on(index, "restore its own data", restored)?;
         }

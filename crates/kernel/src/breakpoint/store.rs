@@ -102,7 +102,7 @@ impl Simulator {
                     (state.packages[package].policy.limits.persisted_bytes, totals.entry(package).or_default());
                 drop(state);
                 let data = self.call(address.sandbox, component, Doing::Step("Store"), |backend, port| {
-                    let data = backend.store(port, address.key, name)?;
+                    let data = backend.store(port, address.key, &super::rooted(name))?;
                     *total += data.len() as u64;
                     if *total > limit && package != PackageId::HOST {
                         return Err(Fault::limit("it persists too much", "persisted_bytes", limit).into());
