@@ -39,6 +39,18 @@ template <class T> T *Keep(T value) {
     return ::new (Own(sizeof(T), [](void *kept) { static_cast<T *>(kept)->~T(); })) T(std::move(value));
 }
 
+/// The component that a call goes to. A proxy has its handle at hand.
+struct Callee {
+    smp_object handle;
+
+    template <class T> Callee(const T *component) {
+        if constexpr (std::is_base_of_v<Smp::SMPW_HOSTED(Object), T>)
+            handle = component->smpHandle;
+        else
+            handle = HandleOf(component);
+    }
+};
+
 /// How a parameter of the C++ type A reaches its value (Table 6-5).
 template <class A> struct Passing {
     using Bare = std::remove_cv_t<std::remove_reference_t<A>>;
@@ -89,11 +101,11 @@ template <class R, class... A> struct Invokable<R(A...)> {
     Invokable(const Invokable &) = delete;
 
     /// Calls the operation of a component.
-    R operator()(const Smp::IObject *component, A... values) const {
+    R operator()(Callee component, A... values) const {
         std::conditional_t<std::is_void_v<R>, char, std::remove_cv_t<R>> result{};
         if constexpr (std::is_same_v<decltype(result), Smp::String8>) result = "";
         void *const addresses[] = {Passing<A>::To(values)..., &result};
-        Leave([&] { smp_call(HandleOf(component), &Described(), addresses); });
+        Leave([&] { smp_call(component.handle, &Described(), addresses); });
         if constexpr (!std::is_void_v<R>) return result;
     }
 
@@ -147,9 +159,8 @@ public:
         using Bound = std::pair<Class *, M>;
         auto invoke = [](void *kept, void *const *values) {
             auto *bound = static_cast<Bound *>(kept);
-            detail::Guard([&] {
-                Base::Serve(bound->first, bound->second, values, std::make_index_sequence<Base::arguments>());
-            });
+            detail::Guard(
+                [&] { Base::Serve(bound->first, bound->second, values, std::make_index_sequence<Base::arguments>()); });
         };
         detail::AddOperation(this->Described(), interfaces, invoke, detail::Keep(Bound(self, method)));
     }
@@ -188,14 +199,14 @@ public:
     }
 
     /// Get and set the property of a component.
-    T Get(const Smp::IObject *component) const {
+    T Get(detail::Callee component) const {
         T value{};
         if constexpr (std::is_same_v<T, Smp::String8>) value = "";
-        detail::Leave([&] { smp_get(HandleOf(component), &Described(), &value); });
+        detail::Leave([&] { smp_get(component.handle, &Described(), &value); });
         return value;
     }
-    void Set(const Smp::IObject *component, const T &value) const {
-        detail::Leave([&] { smp_set(HandleOf(component), &Described(), &value); });
+    void Set(detail::Callee component, const T &value) const {
+        detail::Leave([&] { smp_set(component.handle, &Described(), &value); });
     }
 };
 
@@ -207,8 +218,7 @@ public:
 
 namespace detail {
 template <class P, class = void> constexpr bool serves = false;
-template <class P>
-constexpr bool serves<P, std::enable_if_t<std::is_pointer_v<decltype(&P::Serve)>>> = true;
+template <class P> constexpr bool serves<P, std::enable_if_t<std::is_pointer_v<decltype(&P::Serve)>>> = true;
 } // namespace detail
 
 /// Registers the proxy of an interface, which has the interface's UUID as its member `uuid`. If it has a static

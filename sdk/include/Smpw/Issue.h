@@ -109,7 +109,8 @@
     X(Char8) X(Bool) X(Int8) X(UInt8) X(Int16) X(UInt16) X(Int32) X(UInt32) X(Int64) X(UInt64) X(Float32) X(Float64)
 
 /// The parameters that end each method which publishes a field.
-#define SMPW_FIELD_ATTRIBUTES ViewKind view = ViewKind::VK_All, Bool state = true, Bool input = false, Bool output = false
+#define SMPW_FIELD_ATTRIBUTES                                                                                          \
+    ViewKind view = ViewKind::VK_All, Bool state = true, Bool input = false, Bool output = false
 
 /// The predefined global events (Table 5-5): X(identifier, name).
 // clang-format off

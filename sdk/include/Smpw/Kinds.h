@@ -68,7 +68,7 @@ enum class SimulatorStateKind : Int32 {
 namespace Publication {
 /// 5.3.9.2b.
 enum class ParameterDirectionKind : Int32 { PDK_In, PDK_Out, PDK_InOut, PDK_Return };
-}
+} // namespace Publication
 
 namespace Services {
 /// An event of the scheduler (5.3.3j) or of the event manager (5.3.4).

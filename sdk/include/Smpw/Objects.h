@@ -137,7 +137,10 @@ public:
     void Fail();
     void Unfail();
     Bool IsFailed() const { return own ? *own : AskIsFailed(); }
-    SMPW_STANDARD(void Store(IStorageWriter *writer); void Restore(IStorageReader *reader);)
+#ifdef SMPW_SMP
+    void Store(IStorageWriter *writer);
+    void Restore(IStorageReader *reader);
+#endif
 
 protected:
     /// The state of a failure of this sandbox.
@@ -155,7 +158,10 @@ public:
     Bool IsInput() const;
     Bool IsOutput() const;
     const Publication::IType *GetType() const;
-    SMPW_STANDARD(void Store(IStorageWriter *writer); void Restore(IStorageReader *reader);)
+#ifdef SMPW_SMP
+    void Store(IStorageWriter *writer);
+    void Restore(IStorageReader *reader);
+#endif
 };
 
 SMPW_PENDING(using FieldCollection = ICollection<IField>;)
@@ -400,7 +406,10 @@ public:
     void DeleteRequest(IRequest *request);
     const PropertyCollection *GetProperties() const;
     const OperationCollection *GetOperations() const;
-    SMPW_STANDARD(IProperty *GetProperty(String8 name) const; IOperation *GetOperation(String8 name) const;)
+#ifdef SMPW_SMP
+    IProperty *GetProperty(String8 name) const;
+    IOperation *GetOperation(String8 name) const;
+#endif
 };
 
 /// 5.2.10.2, for every model.

@@ -104,7 +104,9 @@ void HostedSimpleArrayField::SetValue(UInt64 index, AnySimple value) { Set(Item(
 
 void HostedSimpleArrayField::GetValues(UInt64 length, AnySimpleArray values) const {
     wit_fields_list_any_simple_t got;
-    if (!TRY(LEAVE(fields_get_values, HandleOf(this), length, &got), .given = Int64(length), .actual = Int64(GetSize()))) return;
+    if (!TRY(LEAVE(fields_get_values, HandleOf(this), length, &got), .given = Int64(length),
+             .actual = Int64(GetSize())))
+        return;
     for (size_t n = 0; n < got.len; n++) values[n] = FromWit(got.ptr[n]);
     wit_fields_list_any_simple_free(&got);
 }
@@ -116,7 +118,8 @@ void HostedSimpleArrayField::SetValues(UInt64 length, AnySimpleArray values) {
 #ifdef SMPW_SMP
     Kind kind = PrimitiveOf(Layout(HandleOf(this))->item);
     for (UInt64 n = 0; n < length && length == GetSize() && !smp_pending; n++) {
-        if (values[n].type != kind) smp_throw("InvalidArrayValue", "value %llu is not of the type of `%s`", n, GetName());
+        if (values[n].type != kind)
+            smp_throw("InvalidArrayValue", "value %llu is not of the type of `%s`", n, GetName());
         CHECK(.object = this, .given = Int64(n), .value = values[n], .expected = kind);
     }
 #endif
@@ -166,8 +169,8 @@ namespace {
 void CheckRange(const ISimpleArrayField *array, UInt64 length, UInt64 start) {
     UInt64 size = array->GetSize();
     if (start > size || length > size - start)
-        smp_throw("InvalidArraySize", "`%s` has %llu items, so not %llu from index %llu", array->GetName(), size, length,
-                  start);
+        smp_throw("InvalidArraySize", "`%s` has %llu items, so not %llu from index %llu", array->GetName(), size,
+                  length, start);
     CHECK(.given = Int64(length), .actual = Int64(size));
 }
 

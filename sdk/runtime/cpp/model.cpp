@@ -33,7 +33,8 @@ void *unbuilt = nullptr;
 /// Whether a model calls a step of a component's life cycle that is not its next. The simulator then refuses it.
 bool OutOfTurn([[maybe_unused]] const Component *component, [[maybe_unused]] ComponentStateKind from) {
     // The pending form's interfaces go through the simulator by themselves.
-    return SMPW_PENDING(false) SMPW_STANDARD(smp_running.feature != component->smpHandle && component->GetState() != from);
+    return SMPW_PENDING(false)
+        SMPW_STANDARD(smp_running.feature != component->smpHandle && component->GetState() != from);
 }
 
 } // namespace

@@ -238,13 +238,13 @@ Int64 HostedHolder::GetUpper() const {
 }
 
 void HostedContainer::DeleteComponent(IComponent *component) {
-    TRY(LEAVE(collections_delete_component, smpHandle, HandleOf(component)), .owner = GetName(),
-        .object = component, .limit = GetLower());
+    TRY(LEAVE(collections_delete_component, smpHandle, HandleOf(component)), .owner = GetName(), .object = component,
+        .limit = GetLower());
 }
 
 void HostedReference::RemoveComponent(IComponent *component) {
-    TRY(LEAVE(collections_remove_component, smpHandle, HandleOf(component)), .owner = GetName(),
-        .object = component, .limit = GetLower());
+    TRY(LEAVE(collections_remove_component, smpHandle, HandleOf(component)), .owner = GetName(), .object = component,
+        .limit = GetLower());
 }
 
 void HostedComponent::Publish(IPublication *) { Step(this, wit_objects_publish, ComponentStateKind::CSK_Created); }
@@ -326,7 +326,8 @@ Bool HostedComponent::AddChild(IObject *child, const ICollectionBase *collection
 }
 
 Bool HostedComponent::RemoveChild(IObject *child, const ICollectionBase *collection) {
-    return IsChildInCollection(child->GetName(), collection) == child && Notes::Of(this).children.erase(child->GetName());
+    return IsChildInCollection(child->GetName(), collection) == child &&
+           Notes::Of(this).children.erase(child->GetName());
 }
 
 IObject *HostedComponent::IsChildInCollection(String8 child, const ICollectionBase *collection) const {

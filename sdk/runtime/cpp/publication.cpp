@@ -136,7 +136,8 @@ bool Admits(Part &whole, String8 name, const smp_type *type) {
             smp_throw("InvalidType", "the items of array `%s` differ in their types", whole.Path().c_str());
     } else if (IsName(name)) {
         for (auto &other : whole.parts)
-            if (other->name == name) smp_throw("DuplicateName", "`%s` has a field `%s` already", whole.Path().c_str(), name);
+            if (other->name == name)
+                smp_throw("DuplicateName", "`%s` has a field `%s` already", whole.Path().c_str(), name);
     }
     return TRY(!smp_pending, .name = name);
 }
@@ -215,7 +216,8 @@ IField *Add(const HostedPublication *receiver, smp_member member, void *address)
     member.offset = reinterpret_cast<size_t>(address);
     if (to.publisher.manual) member.flags |= SMP_MANUAL;
     if (member.type == &smp_string8)
-        THROW("InvalidFieldType", "`%s` cannot be a String8; give it a string type with a length", OrEmpty(member.name));
+        THROW("InvalidFieldType", "`%s` cannot be a String8; give it a string type with a length",
+              OrEmpty(member.name));
     if (smp_pending) return nullptr;
     if (!to.whole && to.publisher.waiting == 0) {
         smp_object added = smp_add_field(&member, nullptr);
@@ -276,7 +278,8 @@ void OpenOperation::Send() {
 }
 
 /// The publisher of an operation or a property. With `invoked`, the component must serve its calls.
-Publisher &OfComponent(const HostedPublication *receiver, [[maybe_unused]] String8 name, [[maybe_unused]] bool invoked) {
+Publisher &OfComponent(const HostedPublication *receiver, [[maybe_unused]] String8 name,
+                       [[maybe_unused]] bool invoked) {
     Publisher &publisher = Receiver::Of(receiver).publisher;
 #if SMPW_HAS_VALUE_EXCEPTIONS
     auto *component = As<IComponent>(publisher.component.smpHandle);
@@ -527,9 +530,9 @@ const FieldCollection *HostedPublication::GetFields() const {
     const Receiver &receiver = Receiver::Of(this);
     if (!receiver.whole) return ComponentOf(this).GetFields();
     if (receiver.whole->Root().sent)
-        return Children<IField>(Hosted<HostedObject>(static_cast<IObject *>(ComponentOf(this).GetField(
-                                    receiver.whole->Path().c_str()))),
-                                WIT_OBJECTS_OBJECT_KIND_FIELD);
+        return Children<IField>(
+            Hosted<HostedObject>(static_cast<IObject *>(ComponentOf(this).GetField(receiver.whole->Path().c_str()))),
+            WIT_OBJECTS_OBJECT_KIND_FIELD);
     receiver.publisher.FieldOf(*receiver.whole);
     List<IField> &list = Notes::ListOf<IField>(receiver.whole->field, -2);
     list.objects.clear();

@@ -215,7 +215,7 @@ smp_type *Smpw::LayoutOf(Uuid uuid, String8 feature, String8 exception) {
     // A class may have a table of virtual methods and unpublished members, so only its own package knows its layout.
     if (layout && !Types().byUuid.count(uuid) && HasClass(layout))
         THROW(exception, "the type of `%s` is or holds a class, which this package must register too",
-                  OrEmpty(feature));
+              OrEmpty(feature));
     return smp_pending ? nullptr : layout;
 }
 
@@ -260,7 +260,8 @@ IType *HostedTypeRegistry::GetType(Uuid uuid) const {
 }
 
 IType *HostedTypeRegistry::AddFloatType(String8 name, String8 description, Uuid uuid, Float64 minimum, Float64 maximum,
-                                   Bool minInclusive, Bool maxInclusive, String8 unit, PrimitiveTypeKind primitive) {
+                                        Bool minInclusive, Bool maxInclusive, String8 unit,
+                                        PrimitiveTypeKind primitive) {
     IType *type = AddNumber(SMP_FLOAT, name, description, uuid, unit, primitive);
     smp_type &own = Draft::Of(type)->own;
     own.minimum = minimum;
@@ -271,14 +272,15 @@ IType *HostedTypeRegistry::AddFloatType(String8 name, String8 description, Uuid 
 }
 
 IType *HostedTypeRegistry::AddIntegerType(String8 name, String8 description, Uuid uuid, Int64 minimum, Int64 maximum,
-                                     String8 unit, PrimitiveTypeKind primitive) {
+                                          String8 unit, PrimitiveTypeKind primitive) {
     IType *type = AddNumber(SMP_INTEGER, name, description, uuid, unit, primitive);
     Draft::Of(type)->own.least = minimum;
     Draft::Of(type)->own.greatest = maximum;
     return type;
 }
 
-IEnumerationType *HostedTypeRegistry::AddEnumerationType(String8 name, String8 description, Uuid uuid, Int16 memorySize) {
+IEnumerationType *HostedTypeRegistry::AddEnumerationType(String8 name, String8 description, Uuid uuid,
+                                                         Int16 memorySize) {
     auto *type = Add<IEnumerationType>(SMP_ENUMERATION, name, description, uuid);
     Draft::Of(type)->own.size = memorySize;
     return type;

@@ -108,7 +108,8 @@ struct Smpw::Request : HostedRequest {
         const smp_type *type = slot->type;
         wit_types_any_simple_t given =
             value.type == PrimitiveTypeKind::PTK_None ? wit_types_any_simple_t{SMP_COMPOUND, {}} : ToWit(value);
-        String8 text = type->kind == SMP_STRING && value.type == Kind::PTK_String8 ? OrEmpty(value.value.string8Value) : "";
+        String8 text =
+            type->kind == SMP_STRING && value.type == Kind::PTK_String8 ? OrEmpty(value.value.string8Value) : "";
         if (!smp_fits(type, &given) || strlen(text) > type->count) {
             smp_throw(refusal, "the value does not fit `%s` of %s", slot->name.c_str(), name.c_str());
             return CHECK(.name = slot->name.c_str(), .owner = name.c_str(), .value = value,
@@ -194,7 +195,8 @@ Request *ForName(smp_object component, String8 name) {
 }
 
 Request *ForAccessor(const HostedProperty *property, bool getter) {
-    return ForProperty(property->smpHandle, ((getter ? "get_" : "set_") + std::string(property->GetName())).c_str(), getter);
+    return ForProperty(property->smpHandle, ((getter ? "get_" : "set_") + std::string(property->GetName())).c_str(),
+                       getter);
 }
 
 void Serve(std::unique_ptr<Request> request, [[maybe_unused]] IOperation *own) {
@@ -345,7 +347,8 @@ void HostedProperty::SetValue(AnySimple value) {
     if (request->parameters[0].type->kind >= SMP_ARRAY)
         return THROW("InvalidParameterType", "property `%s` is not of a simple type", GetName());
 #if SMPW_HAS_VALUE_EXCEPTIONS
-    if (value.type != GetPrimitiveTypeKind()) smp_throw("InvalidPropertyValue", "the value does not fit `%s`", GetName());
+    if (value.type != GetPrimitiveTypeKind())
+        smp_throw("InvalidPropertyValue", "the value does not fit `%s`", GetName());
     CHECK(.object = this, .value = value, .expected = GetPrimitiveTypeKind());
 #endif
     request->SetParameterValue(0, value);

@@ -127,7 +127,7 @@ EventId HostedScheduler::AddImmediateEvent(const IEntryPoint *entryPoint) {
 
 #define TIME_KIND(Name, KIND)                                                                                          \
     EventId HostedScheduler::Add##Name##TimeEvent(const IEntryPoint *entryPoint, Int64 time, Duration cycleTime,       \
-                                             Int64 repeat) {                                                           \
+                                                  Int64 repeat) {                                                      \
         return AddEvent(entryPoint, WIT_SCHEDULER_EVENT_TIME_##KIND, time, cycleTime, repeat);                         \
     }                                                                                                                  \
     void HostedScheduler::SetEvent##Name##Time(EventId event, Int64 time) {                                            \
@@ -140,7 +140,7 @@ TIME_KIND(Epoch, EPOCH)
 TIME_KIND(Zulu, ZULU)
 
 EventId HostedScheduler::AddRelativeZuluTimeEvent(const IEntryPoint *entryPoint, Duration delay, Duration cycleTime,
-                                             Int64 repeat) {
+                                                  Int64 repeat) {
     return AddEvent(entryPoint, WIT_SCHEDULER_EVENT_TIME_RELATIVE_ZULU, delay, cycleTime, repeat);
 }
 
@@ -153,9 +153,7 @@ void HostedScheduler::SetEventCount(EventId event, Int64 count) {
 
 void HostedScheduler::RemoveEvent(EventId event) { TRY(SMP_ACT(scheduler_remove_event, event), .given = event); }
 
-Bool HostedScheduler::IsEventScheduled(EventId event) const {
-    return GET(scheduler_is_event_scheduled, event);
-}
+Bool HostedScheduler::IsEventScheduled(EventId event) const { return GET(scheduler_is_event_scheduled, event); }
 
 EventId HostedScheduler::GetCurrentEventId() const {
     EventId event;
@@ -176,8 +174,8 @@ EventId HostedEventManager::QueryEventId(String8 name) {
 }
 
 void HostedEventManager::Subscribe(EventId event, const IEntryPoint *entryPoint) {
-    TRY(SMP_ACT(event_manager_subscribe, event, HandleOf(entryPoint)), .name = NameOfEvent(event),
-        .object = entryPoint, .given = event);
+    TRY(SMP_ACT(event_manager_subscribe, event, HandleOf(entryPoint)), .name = NameOfEvent(event), .object = entryPoint,
+        .given = event);
 }
 
 void HostedEventManager::Unsubscribe(EventId event, const IEntryPoint *entryPoint) {
@@ -234,7 +232,9 @@ Bool HostedLinkRegistry::CanRemove(const IComponent *target) {
     return can;
 }
 
-void HostedLinkRegistry::RemoveLinks(const IComponent *target) { TRY(LEAVE(link_registry_remove_links, HandleOf(target))); }
+void HostedLinkRegistry::RemoveLinks(const IComponent *target) {
+    TRY(LEAVE(link_registry_remove_links, HandleOf(target)));
+}
 
 String8 HostedFactory::GetName() const { return smp_short_name(&model); }
 IObject *HostedFactory::GetParent() const { return Simulator(); }

@@ -39,8 +39,9 @@ void Smpw::detail::ThisIsNotAUuid(String8 text) {
 }
 
 String8 Smpw::NameOf(Kind kind) {
-    static const String8 names[] = {"None",   "Char8", "Bool",   "Int8",    "UInt8",   "Int16",    "UInt16",   "Int32",
-                                    "UInt32", "Int64", "UInt64", "Float32", "Float64", "Duration", "DateTime", "String8"};
+    static const String8 names[] = {"None",    "Char8",    "Bool",     "Int8",   "UInt8",  "Int16",
+                                    "UInt16",  "Int32",    "UInt32",   "Int64",  "UInt64", "Float32",
+                                    "Float64", "Duration", "DateTime", "String8"};
     return UInt32(kind) < std::size(names) ? names[int(kind)] : "?";
 }
 

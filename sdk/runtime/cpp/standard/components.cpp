@@ -245,7 +245,8 @@ void Destroy(void *self) {
     mirror->instance = nullptr;
     mirror->Unwatch();
     if (mirror->deleted || !mirror->component) return delete mirror;
-    if (mirror->container && !Exists(mirror->parent)) return (void)MirrorOf(mirror->parent)->remains.emplace_back(mirror);
+    if (mirror->container && !Exists(mirror->parent))
+        return (void)MirrorOf(mirror->parent)->remains.emplace_back(mirror);
     bool gone = DeleteObject(*mirror);
     // A component that lives on still has the mirror's taps, which then do nothing.
     gone ? delete mirror : mirror->Abandon();
@@ -346,7 +347,8 @@ void InitialiseLibraries() {
     smp_keep_model(&CarrierModel());
     for (const smp_library *library = smp_libraries; library->name; library++)
         if (library->initialise && !library->initialise(Simulator(), TypeRegistry()))
-            throw Smpw::Exception("InvalidLibrary", "", ("Initialise of " + std::string(library->name) + " returned false").c_str());
+            throw Smpw::Exception("InvalidLibrary", "",
+                                  ("Initialise of " + std::string(library->name) + " returned false").c_str());
     excused = false;
     RegisterTypes();
 }
@@ -425,12 +427,15 @@ smp_object Own::AdoptComponent(IComponent *component, smp_object parent) {
     TRY(IsName(name), .name = name);
     wit_simulator_option_object_t made = {};
     ThePackage().adopting = component;
-    bool done = SMP_LEAVE(simulator_create_instance, uuid, Text(name), Text(component->GetDescription()), parent, &made);
+    bool done =
+        SMP_LEAVE(simulator_create_instance, uuid, Text(name), Text(component->GetDescription()), parent, &made);
     bool elsewhere = std::exchange(ThePackage().adopting, nullptr) && (done || smp_catch("InvalidUuid"));
     if (elsewhere && done) SMP_LEAVE(simulator_delete_instance, made.val);
     if (elsewhere)
-        smp_throw("InvalidLibrary", "package `%s` makes the component `%s` itself, so it cannot have a sandbox for each "
-                                    "instance; run it with `isolate = \"package\"`", smp_package_name, name);
+        smp_throw("InvalidLibrary",
+                  "package `%s` makes the component `%s` itself, so it cannot have a sandbox for each "
+                  "instance; run it with `isolate = \"package\"`",
+                  smp_package_name, name);
     CHECK(.name = name);
     return made.val;
 }

@@ -64,7 +64,8 @@ struct SourceTap : Tap<IEventSink>, Feature {
     void Notify(IObject *sender, AnySimple argument) override {
         if (!source || !owner.IsAlive()) return;
         AnySimple::PrimitiveTypeValue value = argument.value;
-        if (argument.type != kind && kind != Kind::PTK_None) detail::Convert(argument.type, &argument.value, kind, &value);
+        if (argument.type != kind && kind != Kind::PTK_None)
+            detail::Convert(argument.type, &argument.value, kind, &value);
         detail::Settled();
         Emission outer = std::exchange(emission, {smp_source_object(source), sender});
         smp_emit(source, &value);

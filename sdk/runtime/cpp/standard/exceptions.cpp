@@ -68,14 +68,16 @@ template <class I> struct Thrown final : Described, virtual I {
     NUMBER(Int64, InvalidValueIndex, given) NUMBER(Int64, ProvidedTime, given) NUMBER(Int32, LiteralValue, given)
     NUMBER(Int32, ParameterIndex, given) NUMBER(Int32, RequestParameters, given)
     NUMBER(Int64, ArraySize, actual) NUMBER(Int64, ContainerSize, actual) NUMBER(Int64, CurrentTime, actual)
-    NUMBER(Int64, ReferenceSize, actual) NUMBER(Int32, OperationParameters, actual) NUMBER(Int32, ParameterCount, actual)
+    NUMBER(Int64, ReferenceSize, actual) NUMBER(Int32, OperationParameters, actual)
+    NUMBER(Int32, ParameterCount, actual)
     NUMBER(ComponentStateKind, ExpectedState, actual) NUMBER(Int64, LowerLimit, limit) NUMBER(Int64, MaximumTime, limit)
     GETTER(AnySimple, InvalidFieldValue, facts.value) GETTER(AnySimple, InvalidValue, facts.value)
     GETTER(AnySimple, Value, facts.value) GETTER(Kind, InvalidType, facts.value.type)
-    GETTER(Kind, ExpectedType, facts.expected) GETTER(Uuid, Uuid, facts.uuid) GETTER(String8, ErrorMessage, GetMessage())
-    // clang-format on
+    GETTER(Kind, ExpectedType, facts.expected) GETTER(Uuid, Uuid, facts.uuid)
+    GETTER(String8, ErrorMessage, GetMessage())
+        // clang-format on
 
-    using State = typename Result<StateOf, I>::Type;
+        using State = typename Result<StateOf, I>::Type;
     NUMBER(State, InvalidState, given)
 
     using Type = typename Result<TypeOf, I>::Type;

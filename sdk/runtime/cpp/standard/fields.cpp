@@ -271,7 +271,8 @@ void OwnField::Read(smp_keeper *keeper, uint32_t offset, uint8_t *out, uint32_t 
     memset(out, 0, size);
     if (it.withdrawn || it.owner.deleted) return;
     it.EachValue(offset, offset + size, [&](const Run &run, uint32_t n, uint32_t at) {
-        if (!it.waits.empty() && it.waits[at]) return (void)memcpy(out + at - offset, &it.written[at], run.type->known.packed);
+        if (!it.waits.empty() && it.waits[at])
+            return (void)memcpy(out + at - offset, &it.written[at], run.type->known.packed);
         try {
             Pack(run.type, run.Get(n), out + at - offset);
         } catch (...) {
@@ -374,7 +375,8 @@ private:
 
     void Do() override {
         std::optional<bool> failed = std::exchange(wanted, std::nullopt);
-        if (failed && !withdrawn && owner.IsAlive() && *failed != own->IsFailed()) *failed ? own->Fail() : own->Unfail();
+        if (failed && !withdrawn && owner.IsAlive() && *failed != own->IsFailed())
+            *failed ? own->Fail() : own->Unfail();
     }
 
     Mirror &owner;

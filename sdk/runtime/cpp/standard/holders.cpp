@@ -43,8 +43,8 @@ Holder::Holder(Mirror &owner, IContainer *container, IReference *reference)
     Int64 lower = container ? container->GetLower() : reference->GetLower();
     Int64 upper = container ? container->GetUpper() : reference->GetUpper();
     Running running(owner.instance);
-    smp_holder *holder =
-        (container ? smp_add_container : smp_add_reference)(own->GetName(), own->GetDescription(), nullptr, lower, upper);
+    smp_holder *holder = (container ? smp_add_container : smp_add_reference)(own->GetName(), own->GetDescription(),
+                                                                             nullptr, lower, upper);
     CHECK(.name = own->GetName());
     smp_watch_holder(holder, [](void *self) { static_cast<Holder *>(self)->Post(); }, this);
     owner.Bind(own, subject = smp_holder_object(holder));
@@ -149,8 +149,9 @@ void Holder::AddToModel(smp_object member, IComponent *component) {
         std::string cause = refused->message;
         std::string message = PathOf(subject) + " cannot take " + PathOf(member) + ": " + cause;
         if (name == "InvalidObjectType" && !Instances().count(member))
-            message += "; that is in another sandbox, where only an interface with a proxy reaches it: give the package "
-                       "the interface's catalogue, or link both libraries into one package with one sandbox";
+            message +=
+                "; that is in another sandbox, where only an interface with a proxy reaches it: give the package "
+                "the interface's catalogue, or link both libraries into one package with one sandbox";
         if (!owner.refusal) owner.refusal.emplace(name.c_str(), "", message.c_str(), owner.component);
     }
 }

@@ -238,8 +238,10 @@ smp_object Own::Adopt(const IObject *constant) {
     if (auto *sink = dynamic_cast<IEventSink *>(object)) return PublishSink(owner, sink, false);
     if (auto *field = dynamic_cast<IField *>(object))
         if (smp_object part = HandleOfPart(field); part != SMP_NONE) return part;
-    smp_throw("InvalidObjectType", "the simulator does not know `%s`: it has not been published, or no collection of "
-                                   "its component lists it", OrEmpty(object->GetName()));
+    smp_throw("InvalidObjectType",
+              "the simulator does not know `%s`: it has not been published, or no collection of "
+              "its component lists it",
+              OrEmpty(object->GetName()));
     CHECK(.object = object);
     return SMP_NONE;
 }
