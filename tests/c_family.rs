@@ -5,6 +5,7 @@ mod building;
 mod edges;
 mod libraries;
 mod manual;
+mod native;
 mod probes;
 mod unwinding;
 

@@ -13,6 +13,9 @@ fn page(name: &str, language: &str) -> Folder {
     folder.write(&format!("p/src/page.{language}"), blocks);
     let manifest = fs::read_to_string(root().join("docs/c-packages.md")).unwrap();
     folder.write("p/smpw-package.toml", manifest.split_once("```toml\n").unwrap().1.split_once("```").unwrap().0);
+    if language == "cpp" {
+        folder.edit("p/smpw-package.toml", "# smp = ", "smp = ");
+    }
     build(&folder, "p");
     folder
 }
@@ -35,17 +38,4 @@ fn the_counter_counts_and_the_lamp_goes_out() {
             );
         }
     }
-}
-
-#[test]
-fn the_ported_tank_runs_dry_and_refuses_a_negative_level() {
-    let folder = page("porting.md", "cpp");
-    folder.write("rig.smpasb", assembly(&instance("Tank", "Tank")));
-    assert_eq!(
-        folder.smpw(&format!("{RUN} --for 9s --print /Rig/Tank.level")).ends(0, &["empty"]).stdout,
-        "/Rig/Tank.level = 0\n"
-    );
-    let level = r#"><FieldValue xsi:type="Types:Float64Value" Field="level" Value="-1"/></Model>"#;
-    folder.write("rig.smpasb", assembly(&instance("Tank", "Tank").replace("/>", level)));
-    folder.smpw(&format!("{RUN} --for 9s")).ends(1, &["the level is negative", "InvalidFieldValue"]);
 }

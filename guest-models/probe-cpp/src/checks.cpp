@@ -97,7 +97,8 @@ struct Meddler : Smpw::Model {
             std::printf("%s: %s.\n", name, request ? "a request" : "null");
             other->DeleteRequest(request);
         }
-        bool found = GetChild("Meddle") == meddle && GetChild("parts") == parts && GetChild("steps") == GetField("steps");
+        bool found =
+            GetChild("Meddle") == meddle && GetChild("parts") == parts && GetChild("steps") == GetField("steps");
         std::printf("children: %d %d.\n", found, GetChild("none") == nullptr);
     }
 };
