@@ -6,6 +6,7 @@
 #include <Smp/IStorageReader.h>
 #include <Smp/IStorageWriter.h>
 #include <Smp/IStructureField.h>
+#include <Smp/Publication/IArrayType.h>
 #if KIT_2025
 #include <Smp/IOutputField.h>
 #else
@@ -87,7 +88,10 @@ struct Pair : AnyField, virtual Smp::ISimpleArrayField {
 
     using AnyField::AnyField;
     Smp::UInt64 GetSize() const override { return 2; }
-    Smp::AnySimple GetValue(Smp::UInt64 index) const override { return {Kind::PTK_Float64, items[index]}; }
+    Smp::AnySimple GetValue(Smp::UInt64 index) const override {
+        auto *array = dynamic_cast<const Smp::Publication::IArrayType *>(type);
+        return {array ? array->GetItemType()->GetPrimitiveTypeKind() : Kind::PTK_Float64, items[index]};
+    }
     void SetValue(Smp::UInt64 index, Smp::AnySimple value) override { items[index] = value; }
 #if KIT_2025
     void GetValues(Smp::UInt64 length, Smp::AnySimple *values, Smp::UInt64 start) const override {

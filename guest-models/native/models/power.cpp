@@ -33,6 +33,7 @@ struct Sample : kit::Structure {
     Sample(Smp::IObject *parent, kit::Role role) : Structure("sample", parent, role) {
         members.items = {&tag, &values, &note};
         type = types->GetType(Uuid_Sample);
+        values.type = types->GetType(Numbered(4));
     }
 };
 

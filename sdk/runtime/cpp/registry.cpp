@@ -11,6 +11,8 @@ struct Smpw::Draft {
     /// `own`, or a primitive type.
     smp_type *layout = &own;
     HostedType *face = nullptr;
+    /// Of an array, once it has been asked for.
+    const IType *itemType = nullptr;
     Uuid uuid, item;
     std::vector<smp_member> members;
     std::vector<Uuid> memberTypes;
@@ -58,6 +60,8 @@ struct Registry {
     std::map<Uuid, Draft *> byUuid;
     /// Those that were described by the simulator.
     std::map<uint32_t, Draft *> byId;
+    /// What the simulator has answered. A field's GetValue may ask again, at a time when no import may be called.
+    std::map<Uuid, IType *> found;
     std::vector<void (*)(ITypeRegistry *)> adders;
 };
 
@@ -255,8 +259,10 @@ IType *HostedTypeRegistry::GetType(PrimitiveTypeKind type) const {
 IType *HostedTypeRegistry::GetType(Uuid uuid) const {
     auto own = Types().byUuid.find(uuid);
     if (own != Types().byUuid.end()) return own->second->face;
+    if (auto known = Types().found.find(uuid); known != Types().found.end()) return known->second;
     uint32_t id;
-    return GET(type_registry_get_type, Id(uuid), &id) ? TypeWithId(id) : nullptr;
+    IType *type = GET(type_registry_get_type, Id(uuid), &id) ? TypeWithId(id) : nullptr;
+    return type ? Types().found[uuid] = type : nullptr;
 }
 
 IType *HostedTypeRegistry::AddFloatType(String8 name, String8 description, Uuid uuid, Float64 minimum, Float64 maximum,
@@ -334,9 +340,9 @@ UInt64 HostedStringType::GetMaxLength() const { return draft->own.count; }
 UInt64 HostedArrayType::GetSize() const { return draft->own.count; }
 
 const IType *HostedArrayType::GetItemType() const {
-    return draft->item != Uuid() ? TypeRegistry()->GetType(draft->item)
-           : draft->own.item     ? TypeWithId(draft->own.item->known.id)
-                                 : nullptr;
+    if (draft->itemType) return draft->itemType;
+    if (draft->item != Uuid()) return draft->itemType = TypeRegistry()->GetType(draft->item);
+    return draft->own.item ? draft->itemType = TypeWithId(draft->own.item->known.id) : nullptr;
 }
 
 void HostedEnumerationType::AddLiteral(String8 name, String8 description, Int32 value) {

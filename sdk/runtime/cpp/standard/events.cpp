@@ -22,7 +22,7 @@ struct Own::EntryPoint : Feature, Watcher {
         return false;
     }
 
-    static void Execute(void *self) {
+    HOT static void Execute(void *self) {
         auto &it = *static_cast<EntryPoint *>(self);
         it.owner.Call([&] {
             if (it.own) it.own->Execute();

@@ -11,20 +11,37 @@ bool Own::restoring = false;
 
 namespace {
 
-using Bytes = std::vector<uint8_t>;
+// A string keeps a few bytes within itself, which spares a simple field three lines of the cache.
+using Bytes = std::string;
 using OutputField = SMPW_OUTPUT_FIELD;
 
-void Pack(const smp_type *type, const AnySimple &value, uint8_t *out) {
+/// A copy whose size is not a constant is a call of the engine, which costs more than all else in a push.
+__attribute__((always_inline)) void Copy(void *to, const void *from, uint32_t size) {
+    switch (size) {
+    case 1: memcpy(to, from, 1); break;
+    case 2: memcpy(to, from, 2); break;
+    case 4: memcpy(to, from, 4); break;
+    case 8: memcpy(to, from, 8); break;
+    default: memcpy(to, from, size);
+    }
+}
+
+void Pack(const smp_type *type, const AnySimple &value, void *out) {
+    if (type->known.form == SMP_DOUBLE && value.type == Kind::PTK_Float64 && !__builtin_isnan(value.value.float64Value))
+        return Copy(out, &value.value, sizeof(Float64));
     AnySimple::PrimitiveTypeValue same = value.value;
     if (value.type != PrimitiveOf(type)) detail::Convert(value.type, &value.value, PrimitiveOf(type), &same);
     const void *address = type->kind == SMP_STRING ? static_cast<const void *>(OrEmpty(same.string8Value)) : &same;
-    smp_read(type, address, 0, out, type->known.packed);
+    smp_read(type, address, 0, static_cast<uint8_t *>(out), type->known.packed);
 }
 
-AnySimple Unpack(const smp_type *type, const uint8_t *packed) {
-    if (type->kind != SMP_STRING) return SimpleAt(PrimitiveOf(type), packed);
-    const char *text = reinterpret_cast<const char *>(packed);
-    return {Kind::PTK_String8, std::string(text, strnlen(text, type->count)).c_str()};
+AnySimple Unpack(const smp_type *type, const char *packed) {
+    AnySimple value(PrimitiveOf(type));
+    if (type->kind == SMP_STRING)
+        value.SetValue(Kind::PTK_String8, std::string(packed, strnlen(packed, type->count)).c_str());
+    else
+        Copy(&value.value, packed, type->known.packed);
+    return value;
 }
 
 /// The registered type of a field, or else one of its shape.
@@ -85,7 +102,7 @@ struct Run {
     uint32_t offset, count;
 
     AnySimple Get(uint32_t n) const { return simple ? simple->GetValue() : array->GetValue(n); }
-    void Set(uint32_t n, const uint8_t *packed) const {
+    void Set(uint32_t n, const char *packed) const {
         simple ? simple->SetValue(Unpack(type, packed)) : array->SetValue(n, Unpack(type, packed));
     }
 };
@@ -121,10 +138,12 @@ private:
     void Push();
     void AddRuns(IField *part, const smp_type *type, uint32_t offset);
     void TapOutputs(IField *part, const smp_type *type, uint32_t offset);
+    bool IsSimple() const { return only.simple; }
     bool IsUsable() const { return !withdrawn && owner.IsAlive(); }
 
     /// Calls `visit(run, n, offset)` for each simple value from `start` up to `end`.
     template <class F> void EachValue(uint32_t start, uint32_t end, F visit) const {
+        if (IsSimple()) return visit(only, 0, 0);
         auto before = [](uint32_t offset, const Run &run) { return offset < run.offset; };
         auto run = runs.size() > 1 ? std::upper_bound(runs.begin(), runs.end(), start, before) - 1 : runs.begin();
         for (; run != runs.end() && run->offset < end; ++run) {
@@ -136,7 +155,9 @@ private:
 
     IField *own;
     std::vector<Run> runs;
-    /// What the simulator has written; a 1 for each byte of it that waits; and where those start and end.
+    /// The one run of a simple field.
+    Run only = {};
+    /// What the simulator has written; a 1 where each value of it that waits starts; and where those start and end.
     Bytes written, waits;
     uint32_t firstWaiting = UINT32_MAX, endOfWaiting = 0;
     /// Where the value starts that is being set.
@@ -246,15 +267,18 @@ smp_object OwnField::Publish() {
     smp_type *type = TypeOf(own);
     TRY(smp_register_type(type));
     AddRuns(own, type, 0);
+    if (runs.size() == 1) only = runs.front();
     smp_member member = {.name = own->GetName(),
                          .type = type,
                          .description = own->GetDescription(),
                          .flags = FlagsOf(own->GetView(), own->IsState(), own->IsInput(), own->IsOutput())};
     subject = smp_add_kept_field(&member, this);
     CHECK(.name = member.name, .given = Int64(As<IComponent>(owner.handle)->GetState()));
+    // It is read once now, so that the types which its GetValue looks up are at hand when the simulator reads it.
+    Bytes value(type->known.packed, 0);
+    Read(this, 0, reinterpret_cast<uint8_t *>(value.data()), value.size());
     if (!own->IsOutput() && !type->known.has_output) return subject;
-    pushed.resize(type->known.packed);
-    Read(this, 0, pushed.data(), pushed.size());
+    pushed = std::move(value);
     // Connecting pushes the first value, for which there is no link yet.
     bool outer = std::exchange(restoring, true);
     try {
@@ -281,22 +305,25 @@ void OwnField::Read(smp_keeper *keeper, uint32_t offset, uint8_t *out, uint32_t 
     });
 }
 
-void OwnField::Write(smp_keeper *keeper, uint32_t offset, const uint8_t *data, uint32_t size) {
+HOT void OwnField::Write(smp_keeper *keeper, uint32_t offset, const uint8_t *data, uint32_t size) {
     auto &it = static_cast<OwnField &>(*keeper);
     if (it.written.size() < offset + size) {
         const Run &last = it.runs.back();
         it.written.resize(last.offset + last.count * last.type->known.packed);
         it.waits.resize(it.written.size());
     }
-    memcpy(it.written.data() + offset, data, size);
-    memset(it.waits.data() + offset, 1, size);
-    if (!it.pushed.empty()) memcpy(it.pushed.data() + offset, data, size);
+    Copy(it.written.data() + offset, data, size);
+    if (it.IsSimple())
+        it.waits[0] = 1;
+    else
+        memset(it.waits.data() + offset, 1, size);
+    if (!it.pushed.empty()) Copy(it.pushed.data() + offset, data, size);
     it.firstWaiting = std::min(it.firstWaiting, offset);
     it.endOfWaiting = std::max(it.endOfWaiting, offset + size);
     it.Post();
 }
 
-void OwnField::Do() {
+HOT void OwnField::Do() {
     uint32_t start = std::exchange(firstWaiting, UINT32_MAX);
     uint32_t end = std::exchange(endOfWaiting, 0);
     if (start >= end) return;
@@ -325,7 +352,7 @@ void OwnField::Restore(IStorageReader *reader) {
     Do();
 }
 
-void OwnField::Pushed(const smp_type *type, uint32_t offset, const AnySimple &value, bool input) {
+HOT void OwnField::Pushed(const smp_type *type, uint32_t offset, const AnySimple &value, bool input) {
     Pack(type, value, &pushed[offset]);
     // The simulator has pushed what it has set an output to.
     if (restoring || (offset == setting && !input)) return;
@@ -337,7 +364,7 @@ void OwnField::Pushed(const smp_type *type, uint32_t offset, const AnySimple &va
 void OwnField::Push() {
     latePush.due = false;
     if (!IsUsable()) return;
-    smp_push_kept(this, pushed.data());
+    smp_push_kept(this, reinterpret_cast<const uint8_t *>(pushed.data()));
     detail::Settled();
 }
 

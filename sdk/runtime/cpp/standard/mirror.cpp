@@ -24,10 +24,6 @@ Tables &TheTables() {
     return tables;
 }
 
-/// The jobs from `nextJob` on are waiting. One that is withdrawn leaves a null.
-[[clang::no_destroy]] std::vector<Job *> jobs;
-size_t nextJob = 0;
-
 /// How many watched addresses have each hash, so that most deletions need no search.
 uint32_t watchedByHash[4096];
 uint32_t &WatchedLike(const void *memory) { return watchedByHash[SMP_KEY(memory) * 2654435761u >> 20]; }
@@ -78,22 +74,20 @@ void Watcher::Unwatch() {
 bool detail::unsettled = false;
 
 Job::~Job() {
-    if (posted) std::replace(jobs.begin() + nextJob, jobs.end(), this, static_cast<Job *>(nullptr));
-}
-
-void Job::Post() {
-    if (std::exchange(posted, true)) return;
-    jobs.push_back(this);
-    detail::unsettled = true;
+    if (!posted) return;
+    Job *before = nullptr;
+    for (Job *job = first; job != this; job = job->next) before = job;
+    (before ? before->next : first) = next;
+    if (last == this) last = before;
 }
 
 void detail::Settle() noexcept {
     // A destructor that the simulator runs finds its parent's container half way through a change.
     if (excused) return;
     // A job may settle too, and then does those after it.
-    while (nextJob < jobs.size()) {
-        Job *job = jobs[nextJob++];
-        if (!job) continue;
+    while (Job *job = Job::first) {
+        Job::first = std::exchange(job->next, nullptr);
+        if (!Job::first) Job::last = nullptr;
         job->posted = false;
         smp_object subject = job->subject;
         try {
@@ -102,8 +96,6 @@ void detail::Settle() noexcept {
             LogCaught(subject, "a change did not take effect");
         }
     }
-    jobs.clear();
-    nextJob = 0;
     unsettled = false;
 }
 

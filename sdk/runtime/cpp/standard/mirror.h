@@ -10,6 +10,9 @@
 
 #include <optional>
 
+/// For what runs in every step. The layer is compiled for size, and a call is dear in WebAssembly.
+#define HOT __attribute__((flatten))
+
 namespace Smpw::Own {
 
 /// Work that waits for detail::Settle. What it throws is logged.
@@ -18,7 +21,12 @@ public:
     Job() = default;
     Job(const Job &) = delete;
     virtual ~Job();
-    void Post();
+    void Post() {
+        if (std::exchange(posted, true)) return;
+        (last ? last->next : first) = this;
+        last = this;
+        detail::unsettled = true;
+    }
 
     /// Whose log it is.
     smp_object subject = SMP_SIMULATOR;
@@ -27,6 +35,9 @@ private:
     friend void detail::Settle() noexcept;
     virtual void Do() = 0;
     bool posted = false;
+    /// The jobs that wait, in their order.
+    static inline Job *first = nullptr, *last = nullptr;
+    Job *next = nullptr;
 };
 
 /// Hears when an object that was made with `new` is deleted.
