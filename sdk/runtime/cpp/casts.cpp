@@ -55,7 +55,7 @@ void *ProxyOf(Class &interface, smp_object component) {
     auto [proxy, added] = interface.proxies.try_emplace(component);
     if (!added) return proxy->second;
     bool implements = false;
-    if (GET(objects_implements, component, Id(interface.uuid), &implements, &smp_error))
+    if (wit_objects_implements(component, Id(interface.uuid), &implements, &smp_error))
         return implements ? proxy->second = interface.makeProxy(component) : nullptr;
     // A cast cannot throw. A confined model is refused this answer about a component that it may be given later.
     wit_types_exception_free(&smp_error);

@@ -82,8 +82,6 @@ SAME(Services, Resolver) SAME(Services, Scheduler) SAME(Services, TimeKeeper)
 #define THROW(...) (smp_throw(__VA_ARGS__), CHECK())
 /// SMP_LEAVE, between two exchanges of what the models' own objects and the simulator have to tell each other.
 #define LEAVE(...) (::Smpw::detail::Settled(), SMP_LEAVE(__VA_ARGS__) && (::Smpw::detail::Settled(), true))
-/// Calls an import that cannot throw.
-#define GET(import, ...) wit_##import(__VA_ARGS__)
 
 /// Makes an instance the running one for a scope, so that features are added to it.
 struct Running {

@@ -130,7 +130,7 @@ bool Smpw::IsName(String8 name) {
     probe.definition.tag = SMP_STRUCTURE;
     probe.definition.val.structure = {members, 2};
     uint32_t id;
-    if (GET(type_registry_add_type, &probe, &id, &smp_error)) return true;
+    if (wit_type_registry_add_type(&probe, &id, &smp_error)) return true;
     if (StringOf(smp_error.name) == "InvalidObjectName") return smp_adopt_error();
     wit_types_exception_free(&smp_error);
     return true;

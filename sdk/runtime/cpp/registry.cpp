@@ -261,7 +261,7 @@ IType *HostedTypeRegistry::GetType(Uuid uuid) const {
     if (own != Types().byUuid.end()) return own->second->face;
     if (auto known = Types().found.find(uuid); known != Types().found.end()) return known->second;
     uint32_t id;
-    IType *type = GET(type_registry_get_type, Id(uuid), &id) ? TypeWithId(id) : nullptr;
+    IType *type = wit_type_registry_get_type(Id(uuid), &id) ? TypeWithId(id) : nullptr;
     return type ? Types().found[uuid] = type : nullptr;
 }
 

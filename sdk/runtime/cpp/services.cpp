@@ -8,7 +8,7 @@ namespace {
 
 smp_object ServiceNamed(String8 name) {
     smp_object service;
-    return GET(simulator_get_service, Text(name), &service) ? service : SMP_NONE;
+    return wit_simulator_get_service(Text(name), &service) ? service : SMP_NONE;
 }
 
 template <class H> H *Standard(String8 name) {
@@ -98,9 +98,7 @@ HostedService *Smpw::MakeService(smp_object handle) {
     return new Other;
 }
 
-LogMessageKind HostedLogger::QueryLogMessageKind(String8 name) {
-    return GET(logger_query_log_message_kind, Text(name));
-}
+LogMessageKind HostedLogger::QueryLogMessageKind(String8 name) { return wit_logger_query_log_message_kind(Text(name)); }
 
 void HostedLogger::Log(const IObject *sender, String8 message, LogMessageKind kind) {
     // In a destructor no model is running, and the sender is gone.
@@ -108,8 +106,8 @@ void HostedLogger::Log(const IObject *sender, String8 message, LogMessageKind ki
     smp_log_as(known != SMP_NONE ? known : smp_this(), kind, message);
 }
 
-DateTime HostedTimeKeeper::GetMissionStartTime() const { return GET(time_keeper_get_mission_start_time); }
-DateTime HostedTimeKeeper::GetZuluTime() const { return GET(time_keeper_get_zulu_time); }
+DateTime HostedTimeKeeper::GetMissionStartTime() const { return wit_time_keeper_get_mission_start_time(); }
+DateTime HostedTimeKeeper::GetZuluTime() const { return wit_time_keeper_get_zulu_time(); }
 void HostedTimeKeeper::SetSimulationTime(Duration time) {
     TRY(SMP_ACT(time_keeper_set_simulation_time, time), .given = time, .actual = GetSimulationTime(),
         .limit = Simulator()->GetScheduler()->GetNextScheduledEventTime());
@@ -153,16 +151,16 @@ void HostedScheduler::SetEventCount(EventId event, Int64 count) {
 
 void HostedScheduler::RemoveEvent(EventId event) { TRY(SMP_ACT(scheduler_remove_event, event), .given = event); }
 
-Bool HostedScheduler::IsEventScheduled(EventId event) const { return GET(scheduler_is_event_scheduled, event); }
+Bool HostedScheduler::IsEventScheduled(EventId event) const { return wit_scheduler_is_event_scheduled(event); }
 
 EventId HostedScheduler::GetCurrentEventId() const {
     EventId event;
-    return GET(scheduler_get_current_event_id, &event) ? event : -1;
+    return wit_scheduler_get_current_event_id(&event) ? event : -1;
 }
 
 Duration HostedScheduler::GetNextScheduledEventTime() const {
     Duration time;
-    return GET(scheduler_get_next_scheduled_event_time, &time) ? time : INT64_MAX;
+    return wit_scheduler_get_next_scheduled_event_time(&time) ? time : INT64_MAX;
 }
 
 EventId HostedEventManager::QueryEventId(String8 name) {
@@ -188,13 +186,13 @@ void HostedEventManager::Emit(EventId event, Bool synchronous) {
 }
 
 IObject *HostedResolver::ResolveAbsolute(String8 path) {
-    return Resolved([&](smp_object *found) { return GET(resolver_resolve_absolute, Text(path), found); });
+    return Resolved([&](smp_object *found) { return wit_resolver_resolve_absolute(Text(path), found); });
 }
 
 IObject *HostedResolver::ResolveRelative(String8 path, SMPW_PATH_START *sender) {
     smp_object from = HandleOf(sender);
     if (from == SMP_NONE) return nullptr;
-    return Resolved([&](smp_object *found) { return GET(resolver_resolve_relative, Text(path), from, found); });
+    return Resolved([&](smp_object *found) { return wit_resolver_resolve_relative(Text(path), from, found); });
 }
 
 void HostedLinkRegistry::AddLink(IComponent *source, const IComponent *target) {
@@ -253,7 +251,7 @@ IResolver *HostedSimulator::GetResolver() const { return Standard<HostedResolver
 ILinkRegistry *HostedSimulator::GetLinkRegistry() const { return Standard<HostedLinkRegistry>("LinkRegistry"); }
 IService *HostedSimulator::GetService(String8 name) const { return As<IService>(ServiceNamed(name)); }
 
-SimulatorStateKind HostedSimulator::GetState() const { return SimulatorStateKind(GET(simulator_get_state)); }
+SimulatorStateKind HostedSimulator::GetState() const { return SimulatorStateKind(wit_simulator_get_state()); }
 void HostedSimulator::Publish() { Steer(wit_simulator_publish); }
 void HostedSimulator::Configure() { Steer(wit_simulator_configure); }
 void HostedSimulator::Connect() { Steer(wit_simulator_connect); }
@@ -305,13 +303,13 @@ void HostedSimulator::RegisterFactory(IFactory *factory) {
 
 IFactory *HostedSimulator::GetFactory(Uuid uuid) const {
     wit_simulator_factory_t factory;
-    return GET(simulator_get_factory, Id(uuid), &factory) ? Described(factory) : nullptr;
+    return wit_simulator_get_factory(Id(uuid), &factory) ? Described(factory) : nullptr;
 }
 
 const FactoryCollection *HostedSimulator::GetFactories() const {
     static auto &list = *new List<IFactory>;
     wit_simulator_list_factory_t all;
-    GET(simulator_get_factories, &all);
+    wit_simulator_get_factories(&all);
     list.objects.clear();
     for (size_t n = 0; n < all.len; n++) list.objects.push_back(Described(all.ptr[n]));
     if (all.len) free(all.ptr);

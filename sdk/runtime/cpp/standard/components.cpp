@@ -294,7 +294,7 @@ OwnModel *AddModel(Uuid uuid, const std::string &name, const std::string &typeNa
 
 bool IsRegistered(Uuid uuid) {
     wit_simulator_factory_t known;
-    if (!GET(simulator_get_factory, Id(uuid), &known)) return false;
+    if (!wit_simulator_get_factory(Id(uuid), &known)) return false;
     wit_simulator_factory_free(&known);
     return true;
 }

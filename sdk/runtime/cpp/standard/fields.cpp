@@ -15,20 +15,9 @@ namespace {
 using Bytes = std::string;
 using OutputField = SMPW_OUTPUT_FIELD;
 
-/// A copy whose size is not a constant is a call of the engine, which costs more than all else in a push.
-__attribute__((always_inline)) void Copy(void *to, const void *from, uint32_t size) {
-    switch (size) {
-    case 1: memcpy(to, from, 1); break;
-    case 2: memcpy(to, from, 2); break;
-    case 4: memcpy(to, from, 4); break;
-    case 8: memcpy(to, from, 8); break;
-    default: memcpy(to, from, size);
-    }
-}
-
 void Pack(const smp_type *type, const AnySimple &value, void *out) {
     if (type->known.form == SMP_DOUBLE && value.type == Kind::PTK_Float64 && !__builtin_isnan(value.value.float64Value))
-        return Copy(out, &value.value, sizeof(Float64));
+        return smp_move(out, &value.value, sizeof(Float64));
     AnySimple::PrimitiveTypeValue same = value.value;
     if (value.type != PrimitiveOf(type)) detail::Convert(value.type, &value.value, PrimitiveOf(type), &same);
     const void *address = type->kind == SMP_STRING ? static_cast<const void *>(OrEmpty(same.string8Value)) : &same;
@@ -40,7 +29,7 @@ AnySimple Unpack(const smp_type *type, const char *packed) {
     if (type->kind == SMP_STRING)
         value.SetValue(Kind::PTK_String8, std::string(packed, strnlen(packed, type->count)).c_str());
     else
-        Copy(&value.value, packed, type->known.packed);
+        smp_move(&value.value, packed, type->known.packed);
     return value;
 }
 
@@ -312,12 +301,12 @@ HOT void OwnField::Write(smp_keeper *keeper, uint32_t offset, const uint8_t *dat
         it.written.resize(last.offset + last.count * last.type->known.packed);
         it.waits.resize(it.written.size());
     }
-    Copy(it.written.data() + offset, data, size);
+    smp_move(it.written.data() + offset, data, size);
     if (it.IsSimple())
         it.waits[0] = 1;
     else
         memset(it.waits.data() + offset, 1, size);
-    if (!it.pushed.empty()) Copy(it.pushed.data() + offset, data, size);
+    if (!it.pushed.empty()) smp_move(it.pushed.data() + offset, data, size);
     it.firstWaiting = std::min(it.firstWaiting, offset);
     it.endOfWaiting = std::max(it.endOfWaiting, offset + size);
     it.Post();

@@ -101,7 +101,7 @@ void detail::Settle() noexcept {
 
 bool Own::Exists(smp_object object) {
     uint8_t kind;
-    if (GET(objects_get_kind, object, &kind, &smp_error)) return true;
+    if (wit_objects_get_kind(object, &kind, &smp_error)) return true;
     wit_types_exception_free(&smp_error);
     return false;
 }
