@@ -176,17 +176,22 @@ pub fn boxed_array<T, const N: usize>(item: impl FnMut() -> T) -> Box<[T; N]> {
 #[inline]
 pub(crate) fn read_items<T: Value>(items: &[T], offset: usize, out: &mut [u8]) {
     let size = T::SIZE.max(1);
-    items.iter().skip(offset / size).zip(out.chunks_mut(size)).for_each(|(item, out)| item.read(offset % size, out));
+    let items = items.get(offset / size..).unwrap_or_default();
+    match items.first() {
+        Some(item) if out.len() < size => item.read(offset % size, out),
+        // With chunks of an exact size, the compiler makes one copy of this.
+        _ => items.iter().zip(out.chunks_exact_mut(size)).for_each(|(item, out)| item.read(0, out)),
+    }
 }
 
 #[inline]
 pub(crate) fn write_items<T: Value>(items: &mut [T], offset: usize, data: &[u8]) {
     let size = T::SIZE.max(1);
-    items
-        .iter_mut()
-        .skip(offset / size)
-        .zip(data.chunks(size))
-        .for_each(|(item, data)| item.write(offset % size, data));
+    let items = items.get_mut(offset / size..).unwrap_or_default();
+    match items.first_mut() {
+        Some(item) if data.len() < size => item.write(offset % size, data),
+        _ => items.iter_mut().zip(data.chunks_exact(size)).for_each(|(item, data)| item.write(0, data)),
+    }
 }
 
 /// A large array is best kept in a box, since a model is made on the stack.
