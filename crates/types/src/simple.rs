@@ -238,7 +238,8 @@ impl AnySimple {
     }
 
     #[inline]
-    pub(crate) fn is_canonical(&self) -> bool {
+    #[doc(hidden)]
+    pub fn is_canonical(&self) -> bool {
         !matches!(self, Self::Float32(x) if x.is_nan()) && !matches!(self, Self::Float64(x) if x.is_nan())
     }
 

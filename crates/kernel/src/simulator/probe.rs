@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use smpw_types::{AnySimple, ExceptionKind, ObjectId, TypeId};
+use smpw_types::{AnySimple, ExceptionKind, ObjectId, TypeDefinition, TypeId};
 
 use super::Simulator;
 use crate::Result;
@@ -40,6 +40,18 @@ struct Column {
 }
 
 impl Column {
+    /// The value of a primitive field that is sound as it lies in memory, and not forced. Most are.
+    #[inline]
+    fn plain_value(&self, simulator: &Simulator, state: &State) -> Option<AnySimple> {
+        let TypeDefinition::Primitive(kind) = state.types.definition(self.ty) else { return None };
+        let mut word = [0; 8];
+        let data = word.get_mut(..self.place.slice.size as usize)?;
+        if !state.forcing.is_empty() || !simulator.peek(state, self.place, data) {
+            return None;
+        }
+        kind.unpack(&mut &*data).filter(AnySimple::is_canonical)
+    }
+
     /// What others see of a field that holds these bytes.
     #[inline]
     fn value(&self, state: &State, data: &mut [u8]) -> Option<AnySimple> {
@@ -77,6 +89,10 @@ impl Group {
             }
         }
         for column in &self.in_place {
+            if let Some(value) = column.plain_value(simulator, &simulator.st()) {
+                values[column.index] = Some(value);
+                continue;
+            }
             if !simulator.read_in_place(&simulator.st(), column.place, column.ty, buffer) {
                 *buffer = simulator.read_raw(sandbox, column.field, &[column.place.slice], &[column.ty])?;
             }
