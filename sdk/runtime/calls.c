@@ -138,11 +138,16 @@ __attribute__((cold)) static bool take_thrown(void) {
     return smp_adopt_error();
 }
 
-static inline bool call_in_words(binding *bound, void *const *values) {
+SMP_INLINE bool call_in_words(binding *bound, void *const *values) {
     const smp_signature *signature = &bound->signature;
-    uint64_t words[SMP_WORDS] = {0}, *next = words, result;
-    for (uint32_t n = 0; n < signature->count; n++)
-        if (n != signature->returned) *next++ = smp_to_word(signature->parameters[n].type, values[n]);
+    uint64_t words[SMP_WORDS] = {0}, result;
+    uint32_t arguments = signature->count - (signature->returned < signature->count);
+#pragma unroll
+    for (uint32_t place = 0; place < SMP_WORDS; place++) {
+        if (place >= arguments) break;
+        uint32_t n = place + (place >= signature->returned);
+        words[place] = smp_to_word(signature->parameters[n].type, values[n]);
+    }
     smp_leave();
     const smp_callee *callee = local_callee(bound);
     if (callee) {
@@ -227,7 +232,7 @@ __attribute__((noinline)) static bool call_with_lists(smp_object feature, uint8_
     return true;
 }
 
-static inline bool call(binding *bound, void *const *values) {
+SMP_INLINE bool call(binding *bound, void *const *values) {
     if (!smp_fast || bound->signature.has_text)
         return call_with_lists(bound->feature, bound->kind, &bound->signature, values, &bound->kept);
     return bound->signature.in_words ? call_in_words(bound, values) : call_packed(bound, values);

@@ -46,29 +46,6 @@ smp_object smp_add_property(const smp_property *property, const char *interfaces
     return made->object;
 }
 
-static inline void run(const smp_callee *callee, uint8_t kind, void *const *values) {
-    smp_frame outer = smp_enter(callee->instance, callee->object);
-    if (kind == SMP_INVOKE)
-        callee->invoke(callee->self, values);
-    else
-        (kind == SMP_GET ? callee->get : callee->set)(callee->self, values[0]);
-    smp_running = outer;
-}
-
-uint64_t smp_serve_words(const smp_callee *callee, uint8_t kind, uint64_t arguments[SMP_WORDS]) {
-    const smp_signature *signature = &callee->signatures[kind];
-    uint32_t returned = signature->returned;
-    uint64_t result = 0;
-    /* A word starts with its value, so it can stand for the variable. */
-    void *values[SMP_WORDS + 1];
-    for (uint32_t n = 0; n < signature->count; n++) values[n] = n == returned ? &result : arguments++;
-    const smp_type *result_type = returned < signature->count ? signature->parameters[returned].type : NULL;
-    if (result_type && signature->has_literals) smp_start_value(result_type, (uint8_t *)&result);
-    run(callee, kind, values);
-    if (kind != SMP_GET) smp_push_outputs(callee->instance);
-    return result_type ? smp_to_word(result_type, &result) : 0;
-}
-
 /* Whether the packed bytes of an argument can be its variable. */
 static inline bool is_usable(const smp_parameter *parameter, const uint8_t *packed) {
     return smp_is_argument(parameter->direction) && parameter->type->known.form == SMP_BYTES &&
@@ -100,7 +77,7 @@ static void serve_packed(const smp_callee *callee, uint8_t kind, uint8_t *argume
         else
             smp_start_value(type, values[n]);
     }
-    run(callee, kind, values);
+    smp_run_callee(callee, kind, values);
     results->size = 0;
     for (uint32_t place = 0; place < count && !smp_pending; place++) {
         uint32_t n = smp_in_place(signature, place);

@@ -6,6 +6,9 @@
 
 enum { SMP_INVOKE = WIT_DIRECT_CALL_KIND_INVOKE, SMP_GET = WIT_DIRECT_CALL_KIND_GET, SMP_SET = WIT_DIRECT_CALL_KIND_SET };
 
+/* Each function checks the stack and the time when it is entered, so the way of a call has as few as it can. */
+#define SMP_INLINE static inline __attribute__((always_inline))
+
 /* The most arguments that travel as words. */
 enum { SMP_WORDS = 4 };
 
@@ -67,8 +70,32 @@ typedef struct smp_callee {
     smp_parameter accessors[2];
 } smp_callee;
 
-/* Each runs a callee, and leaves what it throws pending. */
-uint64_t smp_serve_words(const smp_callee *callee, uint8_t kind, uint64_t arguments[SMP_WORDS]);
+SMP_INLINE void smp_run_callee(const smp_callee *callee, uint8_t kind, void *const *values) {
+    smp_frame outer = smp_enter(callee->instance, callee->object);
+    if (kind == SMP_INVOKE)
+        callee->invoke(callee->self, values);
+    else
+        (kind == SMP_GET ? callee->get : callee->set)(callee->self, values[0]);
+    smp_running = outer;
+}
+
+/* This and the next run a callee, and leave what it throws pending. */
+SMP_INLINE uint64_t smp_serve_words(const smp_callee *callee, uint8_t kind, uint64_t arguments[SMP_WORDS]) {
+    const smp_signature *signature = &callee->signatures[kind];
+    uint32_t returned = signature->returned;
+    uint64_t result = 0;
+    /* A word starts with its value, so it can stand for the variable. */
+    void *values[SMP_WORDS + 1];
+#pragma unroll
+    for (uint32_t n = 0; n <= SMP_WORDS; n++) values[n] = &arguments[n - (n > returned)];
+    values[returned] = &result;
+    const smp_type *result_type = returned < signature->count ? signature->parameters[returned].type : NULL;
+    if (result_type && signature->has_literals) smp_start_value(result_type, (uint8_t *)&result);
+    smp_run_callee(callee, kind, values);
+    if (kind != SMP_GET) smp_push_outputs(callee->instance);
+    return result_type ? smp_to_word(result_type, &result) : 0;
+}
+
 /* The arguments are at the front of the inbox. The results are valid until a model next runs. */
 uint8_t *smp_serve_inbox(const smp_callee *callee, uint8_t kind);
 
