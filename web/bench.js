@@ -54,7 +54,7 @@ const counters = {
 };
 const times = await measure(counters, Object.keys(counters), SECONDS, "/Rig/C99.count");
 const nanosecondsPerEvent = times.map((time) => (time * 1e6) / (100 * SECONDS * COUNTERS.length));
-report("W1 tick, N = 100", nanosecondsPerEvent, "ns", 5);
+report("100 counters", nanosecondsPerEvent, "ns", 5);
 
 // Without the table `[run]`, so that neither side records or plots.
 const satellite = example("satellite");

@@ -7,10 +7,10 @@ use crate::dist::Dist;
 use crate::guests::Guests;
 use crate::project::build_workspace;
 
-/// The row that web/bench.js measures.
-const IN_BROWSER: &str = "W1 tick, N = 100, in Chromium";
+/// The rows that web/bench.js measures.
+const IN_BROWSER: &str = "100 counters, in Chromium; The satellite for 12 h, in Chromium";
 
-/// Measures every workload against two baselines of the same run
+/// Measures every workload against baselines of the same run
 #[derive(clap::Args)]
 pub struct Bench {
     /// Only the rows whose names hold one of these

@@ -1,11 +1,12 @@
 //! `cargo xtask satellite`
 
 use std::fs;
+use std::process::Command;
 
 use anyhow::Result;
 
 use crate::guests::build;
-use crate::project::{cargo, root};
+use crate::project::{build_workspace, root};
 
 const SUPPLIERS: [&str; 4] = ["dynamics", "power", "thermal", "avionics"];
 /// It is public, so its signature proves nothing.
@@ -18,11 +19,8 @@ pub struct Satellite;
 impl Satellite {
     pub fn run(self) -> Result<()> {
         build(&SUPPLIERS.map(String::from), "target/guests")?;
-        let smpw = |arguments: &[&str]| {
-            smpw_toolchain::run(
-                cargo(&root(), &["run", "--quiet", "--release", "-p", "smpw-cli", "--"]).args(arguments),
-            )
-        };
+        let program = build_workspace()?.join(format!("smpw{}", std::env::consts::EXE_SUFFIX));
+        let smpw = |arguments: &[&str]| smpw_toolchain::run(Command::new(&program).args(arguments).current_dir(root()));
         for name in SUPPLIERS {
             let (folder, bundle) =
                 (format!("target/satellite/{name}"), format!("examples/satellite/packages/{name}.smpb"));
