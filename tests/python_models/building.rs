@@ -55,6 +55,6 @@ fn a_bare_machine_builds_a_package_once_and_lists_its_models() {
         folder.command(["build", "demo"]).env("SMPW_COMPONENTIZE_PY", "missing").output().unwrap().into()
     };
     without_tool().ok();
-    folder.edit("demo/src/counter.py", "= 1", "= 2");
+    folder.edit("demo/src/counter.py", "field(1,", "field(2,");
     without_tool().ends(1, &["`missing` cannot be run"]);
 }
