@@ -126,7 +126,7 @@ impl Registry {
                 self.pack(ty, &(*number).into(), out)
             }
             (_, Value::Simple(simple)) if definition.primitive().is_some() => {
-                let converted = definition.primitive().and_then(|kind| convert(simple, kind));
+                let converted = definition.primitive().and_then(|kind| simple.converted(kind));
                 let converted =
                     converted.ok_or_else(|| format!("{simple} is not a value of type {}", self.name(ty)))?;
                 check_range(definition, &converted)
@@ -176,18 +176,6 @@ impl Registry {
                 .map_err(|error| error.to_string())
             }
         }
-    }
-}
-
-fn convert(value: &AnySimple, kind: PrimitiveKind) -> Option<AnySimple> {
-    let number = value.as_f64().filter(|_| value.kind().is_integer() || value.kind().is_float());
-    match kind {
-        _ if value.kind() == kind => Some(value.clone()),
-        PrimitiveKind::Float64 => number.map(AnySimple::Float64),
-        PrimitiveKind::Float32 => {
-            number.filter(|x| !x.is_finite() || (*x as f32).is_finite()).map(|x| AnySimple::Float32(x as f32))
-        }
-        _ => kind.integer(value.as_integer()?),
     }
 }
 

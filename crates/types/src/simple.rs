@@ -225,6 +225,20 @@ impl AnySimple {
         }
     }
 
+    /// The same number in another type that holds it. A float is rounded to a Float32, but never to an integer.
+    #[doc(hidden)]
+    pub fn converted(&self, kind: PrimitiveKind) -> Option<Self> {
+        let number = self.as_f64().filter(|_| self.kind().is_integer() || self.kind().is_float());
+        match kind {
+            _ if self.kind() == kind => Some(self.clone()),
+            PrimitiveKind::Float64 => number.map(Self::Float64),
+            PrimitiveKind::Float32 => {
+                number.filter(|x| !x.is_finite() || (*x as f32).is_finite()).map(|x| Self::Float32(x as f32))
+            }
+            _ => kind.integer(self.as_integer()?),
+        }
+    }
+
     /// The same value with one bit pattern for every NaN, since processors differ in the ones they make.
     #[must_use]
     #[inline]

@@ -111,7 +111,7 @@ impl<'a> TypeRef<'a> {
                 },
             ),
         };
-        let converted = convert(&given, wanted).ok_or_else(|| unfit(&format!("the {} {given}", given.kind())))?;
+        let converted = as_written(&given, wanted).ok_or_else(|| unfit(&format!("the {} {given}", given.kind())))?;
         if given.kind() != wanted && !matches!(given, AnySimple::String8(_)) {
             let message = format!("the value is of type {}, but `{self}` takes {wanted}", given.kind());
             findings.push(value.place.warning(message));
@@ -170,14 +170,12 @@ impl<'a> TypeRef<'a> {
     }
 }
 
-/// The same number in another type that holds it. SMP 2.0 also writes a character as a string.
-fn convert(value: &AnySimple, wanted: PrimitiveKind) -> Option<AnySimple> {
-    match value {
-        _ if value.kind() == wanted => Some(value.clone()),
-        AnySimple::String8(text) if wanted == PrimitiveKind::Char8 => wanted.parse(text).ok(),
-        _ if wanted.is_float() && (value.kind().is_float() || value.kind().is_integer()) => {
-            wanted.parse(&value.to_string()).ok()
-        }
-        _ => wanted.integer(value.as_integer()?),
+/// A document's value in another type. A Float32 stands for the digits that were written, and SMP 2.0 also writes a
+/// character as a string.
+fn as_written(value: &AnySimple, wanted: PrimitiveKind) -> Option<AnySimple> {
+    match (value, wanted) {
+        (AnySimple::String8(text), PrimitiveKind::Char8) => wanted.parse(text).ok(),
+        (AnySimple::Float32(_), PrimitiveKind::Float64) => wanted.parse(&value.to_string()).ok(),
+        _ => value.converted(wanted),
     }
 }
