@@ -39,4 +39,5 @@ mod setting;
 mod standing_by;
 mod storing;
 mod sweeping;
+mod timing_out;
 mod tracing;

@@ -5,6 +5,7 @@ import logging
 import math
 import os
 import signal
+import socket
 import subprocess
 import threading
 
@@ -167,6 +168,50 @@ def test_a_run_that_idles_and_then_works_is_held_at_its_time_limit(serve):
     service = serve("--max-run-time=1s")
     sim = service.create(service.upload(lone_model("operated", "Sprinter")))
     assert service.ask("POST", f"{sim}/run", json={"for": "1000d"})["ending"] == "time_limit"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it sends a signal")
+def test_ctrl_c_holds_a_run_that_idles_and_then_works(tmp_path):
+    sim = smpw.load(*write(tmp_path, lone_model("operated", "Sprinter")))
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
+            sim.run("1000d")
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert sim.state == "Standby" and sim.time > 1000
+
+
+def patient_rogue(name):
+    """A scenario whose model spins for ten minutes: in `Spin`, and in Connect if that is its name."""
+    files = lone_model("misbehaving", "Rogue")
+    files["a.smpasb"] = files["a.smpasb"].replace(b'Name="M"', f'Name="{name}"'.encode())
+    return {**files, "smpw.toml": f"version = 1\ninputs = {list(files)}\n[defaults]\ncall_time = '10min'"}
+
+
+def test_a_simulation_that_spins_gives_up_its_place_when_it_is_deleted_or_abandoned(serve):
+    service = serve("--max-call-time=1h", "--max-simulations=1")
+    spinning, stuck = (service.upload(patient_rogue(name)) for name in ["M", "InConnect"])
+
+    def abandon(route, body):
+        with pytest.raises(requests.Timeout):
+            requests.post(service.url + route, json=body, headers=service.session.headers, timeout=1)
+
+    sim = service.create(spinning)
+    abandon(f"{sim}/invoke", {"path": "/M.Spin"})
+    service.ask("DELETE", sim, 204)
+    abandon("/v1/simulations", {"scenario": stuck["id"]})
+    wait_until(lambda: service.session.post(f"{service.url}/v1/simulations", json={"scenario": spinning["id"]}).ok)
+
+
+def test_a_reader_that_stalls_loses_its_connection(serve):
+    service = serve("--max-connections=1", "--max-idle-time=1s")
+    request = f"GET /openapi.yaml HTTP/1.1\r\nHost: a\r\nAuthorization: Bearer {service.token}\r\n\r\n"
+    with socket.create_connection(("127.0.0.1", service.url.rpartition(":")[2]), 60) as stalled:
+        # The answers to these fill the buffers of both sides, and it reads none.
+        stalled.sendall(2000 * request.encode())
+        service.ask("GET", "/health")
 
 
 def test_a_token_that_was_given_is_never_printed(tmp_path):

@@ -23,6 +23,9 @@ pub struct Course {
     /// Set a field, a failure or a property before the run
     #[arg(long, value_name = "PATH=VALUE", value_parser = assignment)]
     pub set: Vec<Assignment>,
+    /// End the run, or each case, after this much real time, whatever its models do
+    #[arg(long, value_name = "TIME", value_parser = period)]
+    pub timeout: Option<Duration>,
 }
 
 /// What overrides the settings of every package.

@@ -29,12 +29,14 @@ struct Design<'py> {
     seed: Option<u64>,
     measure: Vec<String>,
     every: Option<String>,
+    timeout: Option<String>,
 }
 
 impl Design<'_> {
     fn sweep(self, py: Python<'_>) -> PyResult<Sweep> {
         let (length, every) = (duration(py, self.duration.as_deref())?, duration(py, self.every.as_deref())?);
         let mut sweep = Sweep::new().duration(length).every(every).samples(self.samples).seed(self.seed);
+        sweep = sweep.timeout(duration(py, self.timeout.as_deref())?);
         if let Some(restore) = self.restore {
             sweep = match restore.cast::<PyBytes>() {
                 Ok(bytes) => sweep.restore(bytes.as_bytes()),

@@ -13,7 +13,7 @@ use std::{
 };
 
 use serde_json::json;
-use smpw::{Csv, Duration, Interrupt, LogRecord, Recorder, RunOrder, Session, session::Subscription};
+use smpw::{Csv, Duration, Interrupt, LogRecord, Recorder, RunOrder, Session, Stopper, session::Subscription};
 use smpw_protocol::{self as protocol, Audience, Client, Dialect, Endpoint, Notice, Request, log_line};
 use tokio::{runtime, sync::oneshot, task::AbortHandle};
 
@@ -28,6 +28,8 @@ use crate::{
 const QUEUE: usize = 64;
 /// How often a run that waits for its client looks at its time limit.
 const PAUSED_NAP: WallTime = WallTime::from_millis(100);
+/// How long a model has to leave its instant, at a time limit or a deletion, before it is given a fault.
+const GRACE: WallTime = WallTime::from_millis(500);
 /// The client of the routes that are no requests of the protocol, and of requests that name none.
 pub const ANONYMOUS: Client = 0;
 
@@ -81,6 +83,7 @@ struct Shared {
     mail: Mail,
     /// The interrupt of the run under way. An interrupt at another time would end the next run.
     running: Mutex<Option<Interrupt>>,
+    stopper: Stopper,
     is_overdue: AtomicBool,
     is_closing: AtomicBool,
 }
@@ -266,6 +269,12 @@ impl Actor {
             tokio::time::sleep(run_time).await;
             shared.is_overdue.store(true, Ordering::SeqCst);
             shared.interrupt();
+            tokio::time::sleep(GRACE).await;
+            // The lock keeps this from coming after the end of the run, which clears the stopper.
+            let running = lock(&shared.running);
+            if running.is_some() && shared.is_overdue.load(Ordering::SeqCst) {
+                shared.stopper.stop(format!("it was still running at the time limit of a run, {run_time:?}"));
+            }
         });
         self.watchdog = Some(watchdog.abort_handle());
     }
@@ -279,6 +288,9 @@ impl Actor {
             interrupt.withdraw();
         }
         let was_overdue = self.shared.is_overdue.swap(false, Ordering::SeqCst);
+        if was_overdue && !self.shared.is_closing.load(Ordering::SeqCst) {
+            self.shared.stopper.clear();
+        }
         let recorded = self.end_recording();
         let outcome = ended.and_then(|status| recorded.map(|()| status)).map_err(Problem::from);
         let mut status = lock(&self.shared.feed.status);

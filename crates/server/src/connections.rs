@@ -1,5 +1,7 @@
 //! How many connections there are, and how long a client may keep one waiting.
 
+mod stalling;
+
 use std::{io, pin::pin, sync::Arc, time::Duration};
 
 use axum::{
@@ -20,6 +22,7 @@ use tokio::{
     time::timeout,
 };
 
+use self::stalling::Impatient;
 use crate::Limits;
 
 /// Serves connections until `stopping` is set, and then until the answers under way are complete.
@@ -51,7 +54,8 @@ async fn converse(stream: TcpStream, router: Router, idle_time: Duration, stoppi
     let mut builder = http1::Builder::new();
     // hyper starts this clock whenever it begins to wait for a request, so it ends idle connections too.
     builder.timer(TokioTimer::new()).header_read_timeout(idle_time);
-    let mut connection = pin!(builder.serve_connection(TokioIo::new(stream), TowerToHyperService::new(router)));
+    let stream = TokioIo::new(Impatient::new(stream, idle_time));
+    let mut connection = pin!(builder.serve_connection(stream, TowerToHyperService::new(router)));
     // An error here is the client's: it has left, dawdled, or not spoken HTTP.
     tokio::select! {
         _ = connection.as_mut() => return,

@@ -34,7 +34,8 @@ const GRACE: Duration = Duration::from_secs(10);
 pub struct Limits {
     /// Connections open at once.
     pub connections: u16,
-    /// Real time within which a connection must send the whole head of its next request, or more of a body.
+    /// Real time within which a connection must send the whole head of its next request or more of a body, or take more
+    /// of an answer.
     pub idle_time: Duration,
     /// Bytes of one upload or breakpoint.
     pub upload_bytes: usize,

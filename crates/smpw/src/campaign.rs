@@ -37,6 +37,7 @@ use crate::{
     job::Job,
     output::is_same_file,
     start::{assign, overwritten},
+    timeout::Timeout,
 };
 
 /// The most columns of a campaign's table.
@@ -72,9 +73,14 @@ impl Campaign {
         if terms.every.is_some_and(|every| every <= Duration::ZERO) {
             return Err(Diagnostic::error("the time between samples must be above 0").into());
         }
+        if terms.timeout.is_some_and(|timeout| timeout <= Duration::ZERO) {
+            return Err(Diagnostic::error("the timeout must be above 0").into());
+        }
         let mut specimen = scenario.empty();
+        let timeout = terms.timeout.map(|limit| Timeout::start(limit, &specimen)).transpose()?;
         scenario.connect(&mut specimen, terms.start().early())?;
         Start { set: Vec::new(), ..terms.start() }.apply(&mut specimen)?;
+        drop(timeout);
         for Assignment { path, value } in terms.set.iter_mut().filter(|it| it.value.parse::<f64>().is_ok()) {
             if let Ok(input) = Input::new(path, &specimen) {
                 *value = input.spelt(value);
@@ -134,10 +140,11 @@ impl Campaign {
     #[doc(hidden)]
     pub fn replay(&self, case: u64, out: Option<PathBuf>, plot: Option<PathBuf>) -> Result<Job> {
         out.iter().chain(&plot).try_for_each(|file| self.check_output(file))?;
-        let (Plan { record, plot_only, .. }, Terms { duration, every, .. }) =
-            (self.scenario.plan().clone(), &self.terms);
-        let (start, duration, every) = (self.start(case)?, *duration, *every);
-        Job::new(&self.scenario, &Plan { duration, start, record, every, out, plot, plot_only, ..Plan::default() })
+        let Plan { record, plot_only, .. } = self.scenario.plan().clone();
+        let Terms { duration, every, timeout, .. } = self.terms;
+        let start = self.start(case)?;
+        let settings = Plan { duration, start, record, every, out, plot, plot_only, timeout, ..Plan::default() };
+        Job::new(&self.scenario, &settings)
     }
 
     fn check_output(&self, file: &Path) -> Result<()> {

@@ -20,6 +20,7 @@ use crate::{
     run::with_time,
     session::Subscription,
     start::Restore,
+    timeout::Timeout,
 };
 
 /// A simulation that is ready to do what a [`Plan`] says.
@@ -30,6 +31,7 @@ pub struct Job {
     print: Vec<(String, ObjectId)>,
     recording: Option<Subscription>,
     trace: Option<Trace>,
+    timeout: Option<Timeout>,
     /// Set once the reader of standard output has left, if the run has no other output.
     is_unread: Arc<AtomicBool>,
 }
@@ -52,6 +54,8 @@ pub struct Report {
     pub faults: Vec<Fault>,
     /// Why a quarantine has kept the last breakpoint from being stored.
     pub unstored: Option<String>,
+    /// Where the run was when its timeout ended it.
+    pub timed_out: Option<String>,
     /// Whether the run was interrupted because nobody read its only output any longer.
     pub is_unread: bool,
 }
@@ -62,6 +66,7 @@ impl Job {
     pub fn new(scenario: &Scenario, plan: &Plan) -> Result<Self> {
         check_files(scenario, plan)?;
         let mut simulation = scenario.empty();
+        let timeout = plan.timeout.map(|limit| Timeout::start(limit, &simulation)).transpose()?;
         let trace = plan.trace.as_ref().map(|file| Trace::start_aside(simulation.simulator(), file)).transpose()?;
         let prepared = prepare(scenario, &mut simulation, plan);
         if matches!(prepared, Ok(_) | Err(Error::Fault(_))) {
@@ -70,7 +75,8 @@ impl Job {
         let mut resolved = prepared?;
         let print = std::mem::take(&mut resolved.print);
         let session = Session::of(scenario, simulation);
-        let mut job = Self { session, plan: plan.clone(), print, recording: None, trace, is_unread: Arc::default() };
+        let plan = plan.clone();
+        let mut job = Self { session, plan, print, recording: None, trace, timeout, is_unread: Arc::default() };
         if !resolved.record.is_empty() {
             let recorder = job.recorder(resolved)?;
             job.recording = Some(job.session.add_recorder(recorder)?);
@@ -122,6 +128,7 @@ impl Job {
         let simulator = simulation.simulator();
         let time = simulation.time();
         let plan = &self.plan;
+        let timed_out = self.timeout.as_ref().and_then(|timeout| timeout.explain(simulation, &Ok(ending)));
         let mut files: Vec<_> = [&plan.out, &plan.plot, &plan.trace].into_iter().flatten().cloned().collect();
         files.retain(|file| file != Path::new("-"));
         let mut unstored = None;
@@ -139,7 +146,7 @@ impl Job {
             values.push((path.clone(), value));
         }
         let is_unread = ending == Ending::Interrupted && self.is_unread.load(Ordering::Relaxed);
-        Ok(Report { ending, time, values, rows, files, faults: simulator.faults(), unstored, is_unread })
+        Ok(Report { ending, time, values, rows, files, faults: simulator.faults(), unstored, timed_out, is_unread })
     }
 
     fn recorder(&mut self, paths: Resolved) -> Result<Recorder<'static>> {

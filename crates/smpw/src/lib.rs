@@ -131,6 +131,9 @@ mod select;
 pub mod session;
 mod simulation;
 mod start;
+mod stopper;
+#[cfg(not(target_family = "wasm"))]
+mod timeout;
 #[cfg(not(target_family = "wasm"))]
 mod trace;
 
@@ -165,6 +168,7 @@ pub use crate::{
     session::Session,
     simulation::Simulation,
     start::Assignment,
+    stopper::Stopper,
 };
 
 /// The bytes of a stack that has room for calls through as many sandboxes as the default limits allow.

@@ -36,6 +36,8 @@ pub struct Plan {
     pub store_every: Option<Duration>,
     /// Seconds of simulation time for each second of real time. Without it, as fast as possible.
     pub speed: Option<f64>,
+    /// The real time after which the run is ended, whatever its models do.
+    pub timeout: Option<Duration>,
     /// The file of a trace in the Chrome trace format.
     pub trace: Option<PathBuf>,
 }
@@ -72,6 +74,7 @@ impl Plan {
             store: given.store.or(self.store),
             store_every: given.store_every.or(self.store_every),
             speed: given.speed.or(self.speed),
+            timeout: given.timeout.or(self.timeout),
             trace: given.trace.or(self.trace),
         }
     }

@@ -158,7 +158,7 @@ impl<'a, 's> Run<'a, 's> {
         if simulation.simulator().state() != SimulatorState::Standby {
             return Err(simulation.not_in_standby("run"));
         }
-        let mut driver = Driver::start(simulation, self.order.clone(), self.progress.is_some())?;
+        let mut driver = Driver::start(simulation, self.order.clone())?;
         Driver::finish(simulation, self.drive(simulation, &mut driver))
     }
 

@@ -26,7 +26,7 @@ pub use self::{
 };
 use self::{files::AllFiles, host::Host, manifest::Composed, package::Gate};
 use crate::{
-    Assignment, BundleEntry, Plan, Result, Simulation, Start, clock::Instant, error::warnings_only, lock,
+    Assignment, BundleEntry, Plan, Result, Simulation, Start, Stopper, clock::Instant, error::warnings_only, lock,
     start::assign_early,
 };
 
@@ -37,7 +37,11 @@ type Clock = Arc<dyn Fn() -> crate::DateTime + Send + Sync>;
 ///
 /// It makes any number of independent simulations, on any thread. Clones share everything.
 #[derive(Clone)]
-pub struct Scenario(Arc<Shared>);
+pub struct Scenario(
+    Arc<Shared>,
+    /// That of all its simulations. Without it, each has its own.
+    Option<Stopper>,
+);
 
 struct Shared {
     title: String,
@@ -87,6 +91,12 @@ impl Scenario {
         self.started(&self.0.plan.start)
     }
 
+    /// The same scenario, whose simulations `stopper` can end from another thread, even while they are being made.
+    #[must_use]
+    pub fn stopped_by(&self, stopper: &Stopper) -> Self {
+        Self(self.0.clone(), Some(stopper.clone()))
+    }
+
     pub(crate) fn started(&self, start: &Start) -> Result<Simulation> {
         let mut simulation = self.empty();
         self.connect(&mut simulation, start.early())?;
@@ -123,9 +133,11 @@ impl Scenario {
     }
 
     fn empty_with(&self, options: Options) -> Simulation {
-        let simulator = Simulator::new(options, Host { scenario: self.0.clone(), born: Instant::now() });
+        let stopper = self.1.clone().unwrap_or_default();
+        let host = Host { scenario: self.0.clone(), born: Instant::now(), stopper: stopper.clone() };
+        let simulator = Simulator::new(options, host);
         smpw_hosted::install(&simulator);
-        let mut simulation = Simulation::new(simulator);
+        let mut simulation = Simulation::new(simulator, stopper);
         let grants = self.0.packages.iter().flat_map(|package| &package.settings().sandbox.folders);
         simulation.grants = grants.cloned().collect();
         simulation
@@ -134,7 +146,7 @@ impl Scenario {
     /// Loads the packages and then the documents into a simulation that is in Building state.
     pub(crate) fn populate(&self, simulation: &mut Simulation, early: &[Assignment]) -> Result<()> {
         let Shared { sources, documents: names, parsed, packages, .. } = &*self.0;
-        simulation.simulator().load_packages(packages.iter().map(Package::loadable))?;
+        load(simulation, packages)?;
         let spare = lock(parsed).pop();
         let mut documents = spare.unwrap_or_else(|| {
             let (mut documents, _) = parse(sources, &self.0.composed, names);
@@ -155,7 +167,7 @@ impl Scenario {
     /// A simulation that has no models, and has this package as its first.
     pub(crate) fn led_by(&self, package: &Package) -> Result<Simulation> {
         let simulation = self.empty();
-        simulation.simulator().load_packages([package].into_iter().chain(&self.0.packages).map(Package::loadable))?;
+        load(&simulation, [package].into_iter().chain(&self.0.packages))?;
         Ok(simulation)
     }
 
@@ -165,7 +177,7 @@ impl Scenario {
     pub fn catalogues(&self) -> Result<Vec<[(String, String); 2]>> {
         let simulation = self.empty();
         let simulator = simulation.simulator();
-        simulator.load_packages(self.0.packages.iter().map(Package::loadable))?;
+        load(&simulation, &self.0.packages)?;
         let xml = |document| smpw_smdl::write(&document).map_err(|finding| crate::Error::from(*finding));
         let describe = |(catalogue, package): (smpw_smdl::model::Document, _)| {
             let name = catalogue.named.name.to_string();
@@ -239,6 +251,11 @@ fn parse(sources: &AllFiles, composed: &[Composed], names: &[String]) -> (Docume
     }
     let ids = names.iter().filter_map(|name| documents.open(sources, name)).collect();
     (documents, ids)
+}
+
+fn load<'a>(simulation: &Simulation, packages: impl IntoIterator<Item = &'a Package>) -> Result<()> {
+    let loadable = packages.into_iter().map(|package| package.loadable(&simulation.stopper));
+    Ok(simulation.simulator().load_packages(loadable)?)
 }
 
 /// The warnings of the loader, or its errors. Those come before a fault, which may well follow from them.

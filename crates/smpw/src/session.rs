@@ -172,7 +172,7 @@ impl Session {
     fn begin(&mut self, order: RunOrder, is_a_models: bool) -> Result<()> {
         self.run = None;
         self.ending = None;
-        let driver = Driver::start(&self.simulation, order, true)?;
+        let driver = Driver::start(&self.simulation, order)?;
         self.run = Some(Underway { driver, is_a_models, is_paused: false });
         Ok(())
     }
@@ -200,7 +200,7 @@ impl Session {
         }
     }
 
-    /// Carries the run on for a moment: up to its next sample, or for about a tenth of a second. An error ends the run.
+    /// Carries the run on for a moment: up to its next sample, or for about 20 ms. An error ends the run.
     ///
     /// Without a run it executes what is due in Standby, and if a model has called Run, it starts a run with no end.
     #[inline]
@@ -366,9 +366,6 @@ impl Underway {
             samplers.flush()?;
         }
         let pause = driver.pause(simulation.simulator()).unwrap_or_default();
-        if was_paused {
-            driver.rest();
-        }
         Ok(Turn::Running { pause, progress })
     }
 }

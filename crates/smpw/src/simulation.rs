@@ -11,7 +11,8 @@ use smpw_types::{
 };
 
 use crate::{
-    Column, Ending, Error, Interrupt, Result, Run, scenario::files::read_at_most, select::select, write_atomically,
+    Column, Ending, Error, Interrupt, Result, Run, Stopper, scenario::files::read_at_most, select::select,
+    write_atomically,
 };
 
 /// The largest breakpoint that is read.
@@ -35,6 +36,7 @@ pub fn read_breakpoint(file: &Path) -> Result<Vec<u8>> {
 pub struct Simulation {
     simulator: Simulator,
     interrupt: Interrupt,
+    pub(crate) stopper: Stopper,
     pub(crate) warnings: Diagnostics,
     /// The folders that any of its packages sees.
     pub(crate) grants: Vec<Grant>,
@@ -45,10 +47,11 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    pub(crate) fn new(simulator: Simulator) -> Self {
+    pub(crate) fn new(simulator: Simulator, stopper: Stopper) -> Self {
         Self {
             interrupt: Interrupt::new(simulator.hold_handle()),
             simulator,
+            stopper,
             warnings: Diagnostics::new(),
             grants: Vec::new(),
             feeders: RefCell::default(),

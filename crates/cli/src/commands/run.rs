@@ -102,19 +102,19 @@ impl Arguments {
     }
 
     fn into_plan(self) -> Plan {
-        let Self {
-            course: Course { duration, restore, set }, every, out, plot, store, store_every, speed, trace, ..
-        } = self;
+        let Course { duration, restore, set, timeout } = self.course;
+        let Self { every, out, plot, store, store_every, speed, trace, .. } = self;
         let [print, record, plot_only] =
             [self.print, self.record, self.plot_only].map(|paths| paths.into_iter().map(Text::from).collect());
         let start = Start { restore: restore.map(Restore::File), set };
-        Plan { duration, start, print, record, every, out, plot, plot_only, store, store_every, speed, trace }
+        Plan { duration, start, print, record, every, out, plot, plot_only, store, store_every, speed, timeout, trace }
     }
 }
 
 fn summarise(report: &Report, seconds: f64) -> Status {
     let time = report.time;
     match report.ending {
+        _ if let Some(cause) = &report.timed_out => tracing::error!("{}", printable(cause)),
         Ending::Interrupted => tracing::warn!("interrupted at {time}"),
         Ending::Held => tracing::warn!("a model held the simulation at {time}"),
         Ending::Exited => tracing::info!("a model ended the simulation at {time}"),
@@ -136,6 +136,7 @@ fn summarise(report: &Report, seconds: f64) -> Status {
     }
     report.unstored.iter().for_each(|cause| tracing::error!("{}", printable(cause)));
     match report.ending {
+        _ if report.timed_out.is_some() => Status::Fault,
         Ending::Interrupted => Status::Interrupted,
         Ending::Aborted => Status::Fault,
         _ if report.unstored.is_some() => Status::Fault,

@@ -105,9 +105,13 @@ impl Arguments {
     }
 
     fn sweep(&self) -> smpw::Result<Sweep> {
-        let Course { duration, restore, set } = &self.course;
-        let mut sweep =
-            Sweep::new().duration(*duration).every(self.every).samples(self.samples).seed(self.sandboxes.seed);
+        let Course { duration, restore, set, timeout } = &self.course;
+        let mut sweep = Sweep::new()
+            .duration(*duration)
+            .timeout(*timeout)
+            .every(self.every)
+            .samples(self.samples)
+            .seed(self.sandboxes.seed);
         sweep = restore.iter().fold(sweep, Sweep::restore_file);
         sweep = self.cases.iter().fold(sweep, Sweep::cases);
         sweep = set.iter().fold(sweep, |sweep, it| sweep.set(&it.path, &it.value));
@@ -172,7 +176,7 @@ impl Arguments {
             campaign.replay(case, self.case_out.clone(), self.case_plot.clone())?.run(|_| {})?;
         }
         Ok(match row.status {
-            CaseStatus::Fault | CaseStatus::Aborted => Status::Fault,
+            CaseStatus::Fault | CaseStatus::Aborted | CaseStatus::Timeout => Status::Fault,
             CaseStatus::Refused => Status::BadInput,
             _ => Status::Success,
         })

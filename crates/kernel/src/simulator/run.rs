@@ -84,13 +84,20 @@ impl Simulator {
     /// Models cannot tell one long advance from many short ones, so a caller can sample and pace in between.
     /// If a task's activity throws, the simulation is held and the exception is returned.
     pub fn advance(&self, until: Duration) -> Result<()> {
+        self.advance_while(until, &mut || true)
+    }
+
+    /// Advances as [`advance`](Self::advance) does, but returns between two instants once `goes_on` says no. That must not
+    /// use the simulator.
+    #[doc(hidden)]
+    pub fn advance_while(&self, until: Duration, goes_on: &mut dyn FnMut() -> bool) -> Result<()> {
         let mut state = self.st();
         if state.control.is_driving() || state.frame().depth > 0 {
             return Err(ExceptionKind::InvalidSimulatorState.with("a model cannot advance the simulation").into());
         }
         state.control.set_driving(true);
         drop(state);
-        let mut result = self.drive(until.min(END_OF_TIME).nanos());
+        let mut result = self.drive(until.min(END_OF_TIME).nanos(), goes_on);
         if matches!(result, Err(Error::Exception(_))) && self.state() == SimulatorState::Executing {
             result = self.leave_executing().and(result);
         }
@@ -98,7 +105,7 @@ impl Simulator {
         result
     }
 
-    fn drive(&self, until: i64) -> Result<()> {
+    fn drive(&self, until: i64, goes_on: &mut dyn FnMut() -> bool) -> Result<()> {
         loop {
             let mut state = self.st();
             if state.scheduler.has_zulu()
@@ -144,7 +151,7 @@ impl Simulator {
                 return self.leave_executing();
             }
             let now = state.scheduler.now();
-            if now >= until {
+            if now >= until || !goes_on() {
                 return Ok(());
             }
             // Time is announced to change once after each instant with events, and to have changed on

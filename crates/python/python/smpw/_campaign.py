@@ -38,6 +38,7 @@ class Campaign:
         restore: bytes | bytearray | memoryview | File | None = None,
         measure: str | Iterable[str] = (),
         every: Time | None = None,
+        timeout: Time | None = None,
     ) -> None:
         if bool(random) != (samples is not None):
             raise TypeError("random and samples go together")
@@ -53,6 +54,7 @@ class Campaign:
             "restore": bytes(restore) if isinstance(restore, bytearray | memoryview) else restore,
             "measure": listed(measure),
             "every": time_text(every),
+            "timeout": time_text(timeout),
         }
         self._native = _native.Campaign(self._scenario._native, design)
 

@@ -9,11 +9,11 @@ use std::{
     time::Duration as WallTime,
 };
 
-use smpw::{Diagnostics, Scenario, Session, Simulation};
+use smpw::{Diagnostics, Scenario, Session, Simulation, Stopper};
 use smpw_protocol::{self as protocol, Request};
 use tokio::sync::{OwnedSemaphorePermit, oneshot};
 
-use super::{Actor, Caller, Order, QUEUE, Reply, SHARED, Shared, Work};
+use super::{Actor, Caller, GRACE, Order, QUEUE, Reply, SHARED, Shared, Work};
 use crate::{
     feed::{Feed, Status},
     mail::Mail,
@@ -33,6 +33,7 @@ pub struct Handle {
     shared: Arc<Shared>,
     queue: SyncSender<Work>,
     patience: WallTime,
+    runtime: tokio::runtime::Handle,
 }
 
 impl Handle {
@@ -48,16 +49,18 @@ impl Handle {
             feed: Arc::new(Feed::new(status)),
             mail: Mail::new(),
             running: None.into(),
+            stopper: Stopper::new(),
             is_overdue: false.into(),
             is_closing: false.into(),
         });
         let (queue, inbox) = mpsc::sync_channel(QUEUE);
         let (report, ready) = oneshot::channel();
-        let handle = Self { shared: shared.clone(), queue, patience: terms.patience };
         let runtime = tokio::runtime::Handle::current();
+        // If the client leaves while the simulation is being made, dropping this ends the thread.
+        let handle = Self { shared: shared.clone(), queue, patience: terms.patience, runtime: runtime.clone() };
         let live = move || {
             SHARED.with(|own| _ = own.set(shared.clone()));
-            match Session::new(&scenario) {
+            match Session::new(&scenario.stopped_by(&shared.stopper)) {
                 Ok(session) => {
                     let warnings = session.simulation().warnings().clone();
                     let actor = Actor::new(session, shared.clone(), terms.run_time, runtime);
@@ -140,9 +143,16 @@ impl Handle {
         self.ask(patience, move |actor, reply| actor.run(order, reply)).await
     }
 
-    /// Asks the thread to exit the simulation and end.
+    /// Asks the thread to exit the simulation and end, and soon stops the model that keeps it from that.
     pub fn close(&self) {
-        self.shared.is_closing.store(true, Ordering::SeqCst);
+        if self.shared.is_closing.swap(true, Ordering::SeqCst) {
+            return;
+        }
+        let stopper = self.shared.stopper.clone();
+        self.runtime.spawn(async move {
+            tokio::time::sleep(GRACE).await;
+            stopper.stop("it was still running when its simulation was deleted");
+        });
         self.shared.interrupt();
         // If the queue is full, the thread is awake anyway.
         let _ = self.queue.try_send(Box::new(|_| {}));

@@ -13,6 +13,7 @@ use super::{
 use crate::{
     Assignment, Column, Ending, Error, Interrupt, Recorder, Result, Run, Simulation, Sink,
     start::{assign, targets},
+    timeout::Timeout,
 };
 
 /// How a case ended.
@@ -33,11 +34,21 @@ pub enum CaseStatus {
     Fault,
     /// One of its values was refused.
     Refused,
+    /// It was ended at its timeout.
+    Timeout,
 }
 
 impl CaseStatus {
-    pub(super) const ALL: &[Self] =
-        &[Self::Ok, Self::Held, Self::Exited, Self::Quarantine, Self::Aborted, Self::Fault, Self::Refused];
+    pub(super) const ALL: &[Self] = &[
+        Self::Ok,
+        Self::Held,
+        Self::Exited,
+        Self::Quarantine,
+        Self::Aborted,
+        Self::Fault,
+        Self::Refused,
+        Self::Timeout,
+    ];
 }
 
 /// The word in the column `status`.
@@ -91,6 +102,8 @@ struct Findings {
     outputs: Vec<Option<AnySimple>>,
     time: Duration,
     faults: Vec<Fault>,
+    /// Where it was when its timeout ended it.
+    timed_out: Option<String>,
 }
 
 /// What came of running a case.
@@ -121,15 +134,20 @@ impl Campaign {
         let values = self.design.values(case, &self.inputs)?;
         let attempt = |mut simulation: Simulation| {
             watch(simulation.interrupt());
+            let timeout = self.terms.timeout.map(|limit| Timeout::start(limit, &simulation)).transpose()?;
             let mut findings = Findings::default();
             let ending = self.perform(&mut simulation, &values, &mut findings);
             (findings.time, findings.faults) = (simulation.time(), simulation.simulator().faults());
-            (ending, findings)
+            findings.timed_out = timeout.and_then(|timeout| timeout.explain(&simulation, &ending));
+            Ok::<_, Error>((ending, findings))
         };
-        let (mut ending, mut findings) = attempt(self.scenario.empty());
-        if matches!(ending, Err(Error::Fault(_))) || !findings.faults.is_empty() {
+        let (mut ending, mut findings) = attempt(self.scenario.empty())?;
+        if findings.timed_out.is_none() && (matches!(ending, Err(Error::Fault(_))) || !findings.faults.is_empty()) {
             // The size of batches follows the clock. Only without them is a fault's place exact, and always the same.
-            (ending, findings) = attempt(self.scenario.empty_unbatched());
+            let (exact_ending, exact_findings) = attempt(self.scenario.empty_unbatched())?;
+            if exact_findings.timed_out.is_none() {
+                (ending, findings) = (exact_ending, exact_findings);
+            }
         }
         let stopping = if let Err(Error::Fault(fault)) = &ending { Some(&**fault) } else { None };
         if let Some(fault) = stopping.into_iter().chain(&findings.faults).find(|fault| is_shortage(fault)) {
@@ -137,6 +155,11 @@ impl Campaign {
             return Ok(Outcome::ShortOfMemory(error.with_help(&fault.message).into()));
         }
         let (status, message) = match ending {
+            _ if findings.timed_out.is_some() => {
+                // They would pass for those of the whole run.
+                findings.outputs.clear();
+                (CaseStatus::Timeout, findings.timed_out)
+            }
             Ok(Ending::Interrupted) => return Ok(Outcome::Interrupted),
             Ok(Ending::Aborted) => (CaseStatus::Aborted, None),
             Ok(_) if !findings.faults.is_empty() => (CaseStatus::Quarantine, Some(findings.faults[0].to_string())),

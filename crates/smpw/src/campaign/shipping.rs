@@ -36,6 +36,7 @@ pub(super) struct Plain {
     seed: u64,
     measure: Vec<String>,
     every: Option<i64>,
+    timeout: Option<i64>,
 }
 
 impl Plain {
@@ -52,6 +53,7 @@ impl Plain {
             seed: terms.seed,
             measure: strings(&terms.measure),
             every: terms.every.map(Duration::nanos),
+            timeout: terms.timeout.map(Duration::nanos),
         }
     }
 
@@ -69,6 +71,7 @@ impl Plain {
             seed: self.seed,
             measure: texts(self.measure),
             every: self.every.map(Duration::from_nanos),
+            timeout: self.timeout.map(Duration::from_nanos),
         }
     }
 }

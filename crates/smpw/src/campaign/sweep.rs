@@ -34,6 +34,12 @@ impl Sweep {
         Self::default()
     }
 
+    /// `--timeout`: the real time after which a case is ended, with [`CaseStatus::Timeout`](super::CaseStatus::Timeout).
+    pub fn timeout(mut self, timeout: impl Into<Option<Duration>>) -> Self {
+        self.plan.timeout = timeout.into();
+        self
+    }
+
     /// `--for`: how long each case runs.
     pub fn duration(mut self, duration: impl Into<Option<Duration>>) -> Self {
         self.plan.duration = duration.into();
@@ -108,11 +114,12 @@ impl Sweep {
     /// Lays it over a scenario's plan, and reads its files. It gives their warnings too.
     pub(super) fn settle(self, plan: &Plan) -> Result<(Terms, Diagnostics)> {
         let Self { plan: given, cases, grid, random, samples, seed } = self;
-        let Plan { duration, start, print, every, .. } = plan.clone().overlaid(given);
+        let Plan { duration, start, print, every, timeout, .. } = plan.clone().overlaid(given);
         let breakpoint = start.restore.as_ref().map(Restore::bytes).transpose()?;
         let (cases, warnings) = cases.as_deref().map(spreadsheet::read_file).transpose()?.unzip();
         let (set, samples) = (start.set, samples.unwrap_or(1));
-        let terms = Terms { duration, breakpoint, set, cases, grid, random, samples, seed, measure: print, every };
+        let terms =
+            Terms { duration, breakpoint, set, cases, grid, random, samples, seed, measure: print, every, timeout };
         Ok((terms, warnings.unwrap_or_default()))
     }
 }
@@ -130,6 +137,7 @@ pub(super) struct Terms {
     pub seed: u64,
     pub measure: Vec<Text>,
     pub every: Option<Duration>,
+    pub timeout: Option<Duration>,
 }
 
 impl Terms {

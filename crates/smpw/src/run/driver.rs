@@ -15,8 +15,10 @@ use super::{
 };
 use crate::{Recorder, Result, Simulation, clock::Instant};
 
-/// How often progress is reported and recordings are flushed, and how long a slice should take.
+/// How often progress is reported and recordings are flushed.
 const TICK: WallTime = WallTime::from_millis(if cfg!(target_family = "wasm") { 50 } else { 100 });
+/// How long a slice may take, however much simulation time that is.
+const SLICE: WallTime = WallTime::from_millis(20);
 /// The longest pause, after which an interrupt is seen.
 const NAP: WallTime = WallTime::from_millis(20);
 
@@ -30,10 +32,10 @@ pub(crate) struct Driver {
     awaited: Option<Duration>,
     next_store: Option<Duration>,
     held: Option<Held>,
-    slice: Duration,
-    longest_slice: Duration,
-    /// When the last slice ended; none after a pause.
-    clock: Option<Instant>,
+    /// The first slice has only the present instant, so that a condition is tested at the start.
+    is_first_slice: bool,
+    /// When the last slice ended.
+    clock: Instant,
     ticked: Instant,
     /// Set if the last slice ended for want of something to do.
     waiting: Option<Waiting>,
@@ -45,8 +47,8 @@ struct Waiting {
 }
 
 impl Driver {
-    /// Goes from Standby to Executing, unless a model has done so. A run that is `watched` has at least 500 slices.
-    pub fn start(simulation: &Simulation, order: RunOrder, watched: bool) -> Result<Self> {
+    /// Goes from Standby to Executing, unless a model has done so.
+    pub fn start(simulation: &Simulation, order: RunOrder) -> Result<Self> {
         let simulator = simulation.simulator();
         simulation.links_may_change();
         // What is due in Standby comes first, so that results do not depend on how long the simulation stood there.
@@ -56,18 +58,14 @@ impl Driver {
         simulator.run()?;
         let start = simulation.time();
         let end = order.duration.map(|whole| (start + whole).min(END_OF_TIME));
-        // A slice that has grown in a quiet phase must not swallow a busy one unreported.
-        let whole = order.duration.filter(|_| watched);
-        let longest_slice = whole.map_or(Duration::MAX, |whole| Duration::from_nanos(whole.nanos() / 500 + 1));
         Ok(Self {
             progress: Progress { start, now: start, end },
             pace: order.speed.map(|speed| Pace::new(speed, start)),
             awaited: simulator.next_event_time(),
             next_store: store_after(&order, start),
             held: None,
-            slice: Duration::ZERO,
-            longest_slice,
-            clock: None,
+            is_first_slice: true,
+            clock: Instant::now(),
             ticked: Instant::now(),
             waiting: None,
             order,
@@ -98,7 +96,6 @@ impl Driver {
     ) -> Result<Option<Ending>> {
         let simulator = simulation.simulator();
         let Progress { now, end, .. } = self.progress;
-        let began = self.clock.unwrap_or_else(Instant::now);
         // Only between events can the last of them be known, or a condition be tested.
         let stepwise = end.is_none() || self.order.pausing || self.order.instants.is_some();
         let sample = recorders.iter_mut().filter_map(|recorder| recorder.borrow_mut().plan_sample(simulator)).min();
@@ -107,11 +104,11 @@ impl Driver {
         let allowed = self.pace.as_mut().filter(|_| self.held.is_none()).map(|pace| pace.allowed(now));
         // With nothing but Zulu events to wait for, time stands still unless it is paced.
         let idle = self.held.is_some() || (end.is_none() && event.is_none() && self.pace.is_none());
-        let reach = if idle { now } else { (now + self.slice).min(allowed.unwrap_or(END_OF_TIME)) };
+        let stands = std::mem::take(&mut self.is_first_slice) || idle;
+        let reach = if stands { now } else { allowed.unwrap_or(END_OF_TIME) };
         let target = stop.map_or(reach, |stop| stop.min(reach));
-        simulator.advance(target)?;
+        simulator.advance_while(target, &mut within_a_slice(self.clock))?;
 
-        let ran_in_full = target == now + self.slice;
         let now = simulator.simulation_time();
         let state = simulator.state();
         self.progress.now = now;
@@ -124,8 +121,6 @@ impl Driver {
             return Ok(Some(Ending::Held));
         }
 
-        let took = *self.clock.insert(Instant::now()) - began;
-        self.slice = next_slice(self.slice, ran_in_full, took).min(self.longest_slice);
         let is_ahead = Some(now) == allowed && Some(now) != stop;
         let waits = self.held.is_some() || (idle && next_event(simulator).is_none()) || is_ahead;
         self.waiting = waits.then_some(Waiting { stop });
@@ -208,7 +203,11 @@ impl Driver {
     /// How far the run has come, about ten times a second.
     #[inline]
     pub fn tick(&mut self) -> Option<Progress> {
-        self.ticked = self.clock.filter(|clock| *clock - self.ticked >= TICK)?;
+        self.clock = Instant::now();
+        if self.clock - self.ticked < TICK {
+            return None;
+        }
+        self.ticked = self.clock;
         Some(self.progress)
     }
 
@@ -216,18 +215,12 @@ impl Driver {
     #[inline]
     pub fn pause(&mut self, simulator: &Simulator) -> Option<WallTime> {
         let Waiting { stop } = self.waiting.take()?;
-        self.rest();
         if self.held.is_some() {
             return Some(time_to_next_work(simulator).map_or(NAP, |wait| wait.min(NAP)));
         }
         let next = stop.into_iter().chain(next_event(simulator)).min();
         let paced = self.pace.as_ref().zip(next).map(|(pace, next)| pace.wait_for(next));
         Some(paced.into_iter().chain(time_to_zulu_event(simulator)).fold(NAP, WallTime::min))
-    }
-
-    /// Keeps the time since the last slice from being counted as part of the next.
-    pub fn rest(&mut self) {
-        self.clock = None;
     }
 
     /// Holds the simulation after the last slice, whatever came of that, and tells why the run has ended.
@@ -250,12 +243,13 @@ fn next_event(simulator: &Simulator) -> Option<Duration> {
     simulator.next_event_time().filter(|time| *time <= END_OF_TIME)
 }
 
-/// Sizes slices so that each takes about a tick.
-fn next_slice(slice: Duration, ran_in_full: bool, took: WallTime) -> Duration {
-    match slice.nanos() {
-        0 => Duration::from_millis(1),
-        nanos if took > 2 * TICK => Duration::from_nanos((nanos / 2).max(1)),
-        nanos if ran_in_full && took < TICK / 8 => Duration::from_nanos(nanos.saturating_mul(4)),
-        _ => slice,
+/// Says before each move of simulation time whether the slice may go on. The first is always made, and the clock is read
+/// ever more seldom, since that takes as long as a quick event does.
+fn within_a_slice(began: Instant) -> impl FnMut() -> bool {
+    let mut moves = 0_u64;
+    move || {
+        moves += 1;
+        let looks = moves > 1 && (moves.is_power_of_two() || moves.is_multiple_of(16));
+        !looks || began.elapsed() < SLICE
     }
 }

@@ -16,7 +16,7 @@ use super::{
     outcome,
 };
 use crate::{
-    Error,
+    Error, Stopper,
     clock::{Instant, unix_time},
     lock, read_breakpoint, write_atomically,
 };
@@ -24,6 +24,7 @@ use crate::{
 pub(super) struct Host {
     pub scenario: Arc<Shared>,
     pub born: Instant,
+    pub stopper: Stopper,
 }
 
 /// An error of the library as the exception that a model gets.
@@ -118,7 +119,7 @@ impl Environment for Host {
                 self.package(&file).map_err(thrown(ExceptionKind::InvalidLibrary))?
             }
         };
-        simulator.load_packages([package.loadable()])
+        simulator.load_packages([package.loadable(&self.stopper)])
     }
 
     fn load_document(&self, simulator: &Simulator, kind: DocumentKind, name: &str, root: ObjectId) -> Result<()> {

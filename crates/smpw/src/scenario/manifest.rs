@@ -226,6 +226,7 @@ impl Reader<'_> {
             store: run.get("store", |item| self.output(item)),
             store_every: run.get("store_every", Item::period),
             speed: run.get("speed", Item::positive),
+            timeout: run.get("timeout", Item::period),
             trace: run.get("trace", |item| self.output(item)),
         }
     }

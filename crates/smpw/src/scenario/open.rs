@@ -185,7 +185,7 @@ impl Opener {
         let buildable = !findings.has_errors() && !shared.packages.is_empty();
         lock(&shared.parsed).iter().for_each(|documents| findings.extend(validate(documents)));
         if buildable {
-            let scenario = Scenario(Arc::new(shared));
+            let scenario = Scenario(Arc::new(shared), None);
             #[cfg(not(target_family = "wasm"))]
             findings.extend(crate::job::check(&scenario));
             let mut simulation = scenario.empty();
@@ -316,6 +316,6 @@ struct Reading {
 
 impl Reading {
     fn into_scenario(self) -> Result<Scenario> {
-        Ok(Scenario(Arc::new(Shared { warnings: warnings_only(self.findings)?, ..self.shared })))
+        Ok(Scenario(Arc::new(Shared { warnings: warnings_only(self.findings)?, ..self.shared }), None))
     }
 }

@@ -9,7 +9,7 @@ use smpw_smdl::{Diagnostic, Diagnostics, Files, Text};
 
 use super::files::Sources;
 use crate::{
-    Result,
+    Result, Stopper,
     bundle::{DETACHED, Signer},
 };
 
@@ -157,8 +157,8 @@ impl Package {
         self.signer.as_ref()
     }
 
-    pub(super) fn loadable(&self) -> (Box<dyn backend::Package>, Policy) {
-        (Box::new(self.code.clone()), self.settings.policy.clone())
+    pub(super) fn loadable(&self, stopper: &Stopper) -> (Box<dyn backend::Package>, Policy) {
+        (Box::new(self.code.clone().with_interrupt(&stopper.0)), self.settings.policy.clone())
     }
 }
 
