@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use sha2::{Digest, Sha256};
 use smpw::{
     Duration, EventTime, Isolation, ObjectId, ObjectKind, Scenario, Simulation, Simulator, SimulatorState, Value,
-    internal::Activity,
 };
+use smpw_kernel::Activity;
 
 use crate::support::{Folder, Logs, guest, opener};
 

@@ -34,7 +34,7 @@ fn a_scenario_in_memory_reaches_no_file() {
     let files = ["smpw.toml", "blocks.wasm", "rig.smpasb", "rig.smpsed"].map(read);
     let scenario = opener().0.open_bytes(files.clone()).unwrap();
     assert_eq!(scenario.warnings().len(), 2);
-    assert!(scenario.plan().out.is_none() && scenario.packages()[0].settings().sandbox.folders.is_empty());
+    assert!(scenario.run_settings().out.is_none() && scenario.packages()[0].settings().sandbox.folders.is_empty());
     assert!(scenario.simulation().unwrap().simulator().store_file("b").unwrap_err().is(ExceptionKind::CannotStore));
     assert!(opener().0.open_bytes(files[1..].to_vec()).unwrap().simulation().unwrap().get("/Rig/Sum.total").is_ok());
 

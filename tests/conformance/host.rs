@@ -128,7 +128,7 @@ fn the_host_steps_through_the_states() {
         assert_eq!((sim.state(), doubled()), (SimulatorState::Standby, 2.0));
 
         // Two steps at each instant, by a task as in SMP 2.0.
-        let twice = [bench.at("/A.Step"); 2].map(smpw::internal::Activity::Trigger);
+        let twice = [bench.at("/A.Step"); 2].map(smpw_kernel::Activity::Trigger);
         let task = sim.add_task("Twice", "", &twice).unwrap();
         assert_eq!(sim.kind(task).unwrap(), ObjectKind::EntryPoint);
         sim.add_event(task, EventTime::Simulation(SECOND), SECOND, -1).unwrap();
@@ -193,8 +193,8 @@ fn every_value_type_of_the_standard_catalogue_is_registered() {
 fn connect_does_nothing_while_a_component_is_being_configured() {
     let (simulation, _) = crate::support::load(&["blocks"]);
     let (sim, uuid) = (simulation.simulator(), smpw::Uuid::from_u128(1));
-    let hasty = |model: &smpw::internal::Native<'_>| {
-        model.on(smpw::internal::Transition::Configure, |sim| sim.connect());
+    let hasty = |model: &smpw_kernel::Native<'_>| {
+        model.on(smpw_kernel::backend::Transition::Configure, |sim| sim.connect());
         Ok(())
     };
     sim.register_native(Factory::new(uuid, "Hasty"), hasty).unwrap();
@@ -210,7 +210,7 @@ fn the_return_value_is_the_last_result() {
     use smpw::Direction::{In, InOut, Out, Return};
     let (simulation, _) = crate::support::load(&["blocks"]);
     let (sim, uuid) = (simulation.simulator(), smpw::Uuid::from_u128(1));
-    let publisher = |model: &smpw::internal::Native<'_>| {
+    let publisher = |model: &smpw_kernel::Native<'_>| {
         let int = smpw::PrimitiveKind::Int32.type_id();
         let publish = |a, b| model.operation("Op", &[("a", a, int), ("b", b, int)], |_, _| Ok(Vec::new()));
         for after in [Out, InOut, Return] {

@@ -4,8 +4,9 @@ use std::sync::{Arc, Mutex};
 
 use smpw::{
     AnySimple, Bounds, ComponentKind, Direction, Duration, EventTime, Exception, ExceptionKind, Factory, FieldFlags,
-    PrimitiveKind, Uuid, Value, internal::Transition,
+    PrimitiveKind, Uuid, Value,
 };
+use smpw_kernel::backend::Transition;
 
 use super::{bench::Bench, host::throws};
 

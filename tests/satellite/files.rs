@@ -10,7 +10,7 @@ fn the_packages_are_small_and_tell_nothing_of_the_machine_that_built_them() {
     let scenario = opener().0.open([root().join("examples/satellite")]).unwrap();
     let size: usize = scenario.bundles().iter().map(|bundle| bundle.size).sum();
     assert!(size < 1_000_000, "{size} bytes");
-    let bytes = scenario.packages().iter().map(smpw::internal::Package::bytes).collect::<Vec<_>>().concat();
+    let bytes = scenario.packages().iter().map(|package| package.bytes()).collect::<Vec<_>>().concat();
     let text = String::from_utf8_lossy(&bytes);
     for trace in ["/home/", "/root/", "/Users/", "/tmp/", "/usr/", "registry/src"] {
         assert!(!text.contains(trace), "{trace}");

@@ -7,7 +7,7 @@ use std::{
 };
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use smpw::{Diagnostic, Error, LogKind, Progress, Severity, internal::Renderer, printable};
+use smpw::{Diagnostic, Error, LogKind, Progress, Renderer, Severity, printable};
 use tracing::{Event, Level, Metadata, Subscriber, field::Field};
 use tracing_subscriber::{Layer, layer::Context, prelude::*};
 

@@ -7,8 +7,9 @@ use clap::{
     builder::{PossibleValuesParser, TypedValueParser},
 };
 use smpw::{
-    Duration, Isolation, OnFault, Opener,
-    internal::{Assignment, FAULT_POLICIES, ISOLATIONS, Plan},
+    Assignment, Duration, Isolation, OnFault, Opener,
+    internal::{FAULT_POLICIES, ISOLATIONS},
+    unattended::RunSettings,
 };
 
 /// Where a run starts, and how long it goes on.
@@ -87,9 +88,9 @@ pub fn assignment(text: &str) -> Result<Assignment, &'static str> {
 }
 
 pub fn out(name: &str) -> Result<PathBuf, String> {
-    Plan::check_out(name.as_ref()).map(|()| name.into()).map_err(|needed| format!("it needs {needed}"))
+    RunSettings::check_out(name.as_ref()).map(|()| name.into()).map_err(|needed| format!("it needs {needed}"))
 }
 
 pub fn plot(name: &str) -> Result<PathBuf, String> {
-    Plan::check_plot(name.as_ref()).map(|()| name.into()).map_err(|needed| format!("it needs {needed}"))
+    RunSettings::check_plot(name.as_ref()).map(|()| name.into()).map_err(|needed| format!("it needs {needed}"))
 }

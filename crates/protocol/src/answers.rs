@@ -116,7 +116,7 @@ pub(crate) fn description(session: &Session) -> Json {
     let packages = packages.map(|it| delivery(it.file(), &it.sha256(), it.signer()));
     let deliveries: Json = bundles.chain(packages).collect();
 
-    let plan = scenario.plan();
+    let plan = scenario.run_settings();
     let paths = |paths: &[Text]| paths.iter().map(Text::to_string).collect::<Json>();
     let plan = without_nulls(json!({
         "for": plan.duration.map(Duration::as_secs_f64),

@@ -9,7 +9,7 @@ use smpw_types::{
 
 use crate::{
     Column, Error, Result, Simulation,
-    plan::labelled,
+    run_settings::labelled,
     simulation::{MAX_COLUMNS, leaf_count},
 };
 

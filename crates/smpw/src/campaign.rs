@@ -32,12 +32,12 @@ use self::{
     sweep::Terms,
 };
 use crate::{
-    Assignment, Column, Error, Plan, Result, Scenario, Session, Simulation, Start,
+    Assignment, Column, Error, InitialState, Result, RunSettings, Scenario, Session, Simulation,
     error::{note, warnings_only},
-    job::Job,
+    initial_state::{assign, overwritten},
     output::is_same_file,
-    start::{assign, overwritten},
     timeout::Timeout,
+    unattended::UnattendedRun,
 };
 
 /// The most columns of a campaign's table.
@@ -58,7 +58,7 @@ pub struct Campaign {
 impl Campaign {
     /// Checks every path and every listed value against one simulation. The error names all that are wrong.
     pub fn new(scenario: &Scenario, sweep: Sweep) -> Result<Self> {
-        let (terms, warnings) = sweep.settle(scenario.plan())?;
+        let (terms, warnings) = sweep.settle(scenario.run_settings())?;
         let mut campaign = Self::on_terms(scenario, terms)?;
         campaign.warnings.extend(warnings);
         campaign.warnings.extend(campaign.design.warnings().iter().cloned());
@@ -79,7 +79,7 @@ impl Campaign {
         let mut specimen = scenario.empty();
         let timeout = terms.timeout.map(|limit| Timeout::start(limit, &specimen)).transpose()?;
         scenario.connect(&mut specimen, terms.start().early())?;
-        Start { set: Vec::new(), ..terms.start() }.apply(&mut specimen)?;
+        InitialState { set: Vec::new(), ..terms.start() }.apply(&mut specimen)?;
         drop(timeout);
         for Assignment { path, value } in terms.set.iter_mut().filter(|it| it.value.parse::<f64>().is_ok()) {
             if let Ok(input) = Input::new(path, &specimen) {
@@ -138,13 +138,14 @@ impl Campaign {
 
     /// The run of a case that records what the scenario does, to these files.
     #[doc(hidden)]
-    pub fn replay(&self, case: u64, out: Option<PathBuf>, plot: Option<PathBuf>) -> Result<Job> {
+    pub fn replay(&self, case: u64, out: Option<PathBuf>, plot: Option<PathBuf>) -> Result<UnattendedRun> {
         out.iter().chain(&plot).try_for_each(|file| self.check_output(file))?;
-        let Plan { record, plot_only, .. } = self.scenario.plan().clone();
+        let RunSettings { record, plot_only, .. } = self.scenario.run_settings().clone();
         let Terms { duration, every, timeout, .. } = self.terms;
         let start = self.start(case)?;
-        let settings = Plan { duration, start, record, every, out, plot, plot_only, timeout, ..Plan::default() };
-        Job::new(&self.scenario, &settings)
+        let settings =
+            RunSettings { duration, start, record, every, out, plot, plot_only, timeout, ..RunSettings::default() };
+        UnattendedRun::new(&self.scenario, &settings)
     }
 
     fn check_output(&self, file: &Path) -> Result<()> {
@@ -155,15 +156,15 @@ impl Campaign {
         Ok(())
     }
 
-    fn start(&self, case: u64) -> Result<Start> {
+    fn start(&self, case: u64) -> Result<InitialState> {
         Ok(self.start_with(&self.design.values(case, &self.inputs)?))
     }
 
     /// Where the case starts that has these values for the inputs.
-    fn start_with(&self, values: &[Option<Text>]) -> Start {
+    fn start_with(&self, values: &[Option<Text>]) -> InitialState {
         let values = self.inputs.iter().zip(values);
         let own =
             values.filter_map(|(input, value)| Some(Assignment { path: input.path.clone(), value: value.clone()? }));
-        self.terms.start().overlaid(Start { restore: None, set: own.collect() })
+        self.terms.start().overlaid(InitialState { restore: None, set: own.collect() })
     }
 }

@@ -17,7 +17,7 @@ use crate::{Error, Result, Scenario, Simulation, bundle::Signer, simulation::lea
 const MAX_SHOWN: u64 = 100_000;
 
 /// The kinds of feature, in the order they are listed in.
-pub const FEATURES: [Kind; 9] = [
+pub(crate) const FEATURES: [Kind; 9] = [
     Kind::Field,
     Kind::Failure,
     Kind::Property,
@@ -31,6 +31,7 @@ pub const FEATURES: [Kind; 9] = [
 
 /// Packages, and what has been built of them. Its text is as the models gave it: see [`printable`](crate::printable).
 #[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
 pub struct Inventory {
     /// The bundles.
     pub bundles: Vec<BundleEntry>,
@@ -46,6 +47,7 @@ pub struct Inventory {
 
 /// The file of a package.
 #[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
 pub struct PackageEntry {
     /// The file's name.
     pub file: String,
@@ -71,6 +73,7 @@ pub struct PackageEntry {
 
 /// An implementation in a package.
 #[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
 pub struct ModelEntry {
     /// Its qualified name.
     pub name: String,
@@ -84,6 +87,7 @@ pub struct ModelEntry {
 
 /// An instance of a model or a service.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct ComponentEntry {
     /// Its absolute path.
     pub path: String,
@@ -97,6 +101,7 @@ pub struct ComponentEntry {
 
 /// A field, an entry point or any other feature.
 #[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
 pub struct FeatureEntry {
     /// Its name.
     pub name: String,
@@ -117,6 +122,7 @@ pub struct FeatureEntry {
 
 /// A link.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct LinkEntry {
     /// `field`, `event` or `interface`.
     pub kind: &'static str,
@@ -128,6 +134,7 @@ pub struct LinkEntry {
 
 /// An event on the scheduler.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct EventEntry {
     /// The path of its entry point or its task.
     pub entry_point: Option<String>,
@@ -250,7 +257,7 @@ fn features(simulator: &Simulator, component: ObjectId) -> Result<Vec<FeatureEnt
 }
 
 /// Describes one feature, without its value.
-pub fn feature(simulator: &Simulator, object: ObjectId, kind: Kind) -> Result<FeatureEntry> {
+pub(crate) fn feature(simulator: &Simulator, object: ObjectId, kind: Kind) -> Result<FeatureEntry> {
     let (name, description) = (simulator.name(object)?, simulator.description(object)?);
     let mut entry = FeatureEntry { name, kind: kind.to_string(), description, ..FeatureEntry::default() };
     let mut flag = |name, applies: bool| entry.flags.extend(applies.then_some(name));

@@ -102,6 +102,7 @@
 //! - A [`Session`] keeps a run under way while it is asked and steered, as a console or a test bench needs.
 //! - [`Simulation::simulator`] gives the whole SMP interface: the tree of objects, types, links and the six services.
 //! - [`Opener`] confines packages, sets their limits, captures logs, and opens files that are held in memory.
+//! - [`unattended`] does all that `smpw run` does, files included, and [`inventory`] what `smpw inspect` does.
 //! - [`bundle`] packs, signs and verifies what suppliers ship.
 //! - Models that call each other through many sandboxes need a deep stack: see [`with_large_stack`].
 //!
@@ -116,26 +117,26 @@ pub mod bundle;
 mod campaign;
 mod clock;
 mod error;
+mod initial_state;
 #[doc(hidden)]
 pub mod internal;
-mod inventory;
-#[cfg(not(target_family = "wasm"))]
-mod job;
+pub mod inventory;
 mod output;
-mod plan;
 mod record;
 mod render;
 mod run;
+mod run_settings;
 mod scenario;
 mod select;
 pub mod session;
 mod simulation;
-mod start;
 mod stopper;
 #[cfg(not(target_family = "wasm"))]
 mod timeout;
 #[cfg(not(target_family = "wasm"))]
 mod trace;
+#[cfg(not(target_family = "wasm"))]
+pub mod unattended;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -152,7 +153,6 @@ pub use smpw_types::{
     printable,
 };
 
-use crate::internal::{BundleEntry, Inventory, PackageEntry, Plan, Start, read_breakpoint, write_atomically};
 #[cfg(not(target_family = "wasm"))]
 pub use crate::{
     campaign::{Campaign, CaseStatus, Results, Row, Sweep},
@@ -161,14 +161,21 @@ pub use crate::{
 };
 pub use crate::{
     error::{Error, Result},
+    initial_state::Assignment,
     record::{Column, Csv, Plot, Recorder, Sink, Table},
     render::Renderer,
     run::{Ending, Interrupt, Progress, Run, RunOrder},
     scenario::{Export, Opener, PackageSettings, Scenario},
     session::Session,
     simulation::Simulation,
-    start::Assignment,
     stopper::Stopper,
+};
+use crate::{
+    initial_state::InitialState,
+    inventory::{BundleEntry, Inventory, PackageEntry},
+    output::write_atomically,
+    run_settings::RunSettings,
+    simulation::read_breakpoint,
 };
 
 /// The bytes of a stack that has room for calls through as many sandboxes as the default limits allow.

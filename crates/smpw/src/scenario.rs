@@ -26,8 +26,8 @@ pub use self::{
 };
 use self::{files::AllFiles, host::Host, manifest::Composed, package::Gate};
 use crate::{
-    Assignment, BundleEntry, Plan, Result, Simulation, Start, Stopper, clock::Instant, error::warnings_only, lock,
-    start::assign_early,
+    Assignment, BundleEntry, InitialState, Result, RunSettings, Simulation, Stopper, clock::Instant,
+    error::warnings_only, initial_state::assign_early, lock,
 };
 
 type Log = Arc<dyn Fn(&LogRecord<'_>) + Send + Sync>;
@@ -65,7 +65,7 @@ struct Shared {
     breakpoints: Option<PathBuf>,
     log: Option<Log>,
     clock: Option<Clock>,
-    plan: Plan,
+    plan: RunSettings,
     warnings: Diagnostics,
 }
 
@@ -77,6 +77,18 @@ pub struct Snapshot {
     pub include: Vec<String>,
     /// Every file, by its name.
     pub files: Vec<(String, Arc<Vec<u8>>)>,
+}
+
+impl Snapshot {
+    /// All that a scenario has read so far.
+    pub fn of(scenario: &Scenario) -> Self {
+        scenario.snapshot()
+    }
+
+    /// Opens it, and reads no file for that.
+    pub fn open(self, opener: &Opener) -> Result<Scenario> {
+        opener.open_snapshot(self)
+    }
 }
 
 impl Scenario {
@@ -97,7 +109,7 @@ impl Scenario {
         Self(self.0.clone(), Some(stopper.clone()))
     }
 
-    pub(crate) fn started(&self, start: &Start) -> Result<Simulation> {
+    pub(crate) fn started(&self, start: &InitialState) -> Result<Simulation> {
         let mut simulation = self.empty();
         self.connect(&mut simulation, start.early())?;
         start.apply(&mut simulation)?;
@@ -194,8 +206,7 @@ impl Scenario {
     }
 
     /// What its `smpw.toml` says a run does.
-    #[doc(hidden)]
-    pub fn plan(&self) -> &Plan {
+    pub fn run_settings(&self) -> &RunSettings {
         &self.0.plan
     }
 

@@ -31,7 +31,7 @@ pub use self::{
     sampling::{Capacity, Recording, Subscription},
 };
 use crate::{
-    Assignment, Ending, Error, Progress, Result, RunOrder, Scenario, Simulation, Start,
+    Assignment, Ending, Error, InitialState, Progress, Result, RunOrder, Scenario, Simulation,
     run::{driver::Driver, instant_is_over, time_to_next_work},
 };
 
@@ -44,7 +44,7 @@ const LONGEST_SLEEP: WallTime = WallTime::from_secs(1);
 pub struct Session {
     scenario: Scenario,
     /// What a reset goes back to.
-    start: Start,
+    start: InitialState,
     simulation: Simulation,
     samplers: Samplers,
     run: Option<Underway>,
@@ -106,10 +106,10 @@ pub struct Status {
 impl Session {
     /// A new simulation of the scenario, as [`Scenario::simulation`] makes it.
     pub fn new(scenario: &Scenario) -> Result<Self> {
-        Self::starting_at(scenario, scenario.plan().start.clone())
+        Self::starting_at(scenario, scenario.run_settings().start.clone())
     }
 
-    pub(crate) fn starting_at(scenario: &Scenario, start: Start) -> Result<Self> {
+    pub(crate) fn starting_at(scenario: &Scenario, start: InitialState) -> Result<Self> {
         let mut session = Self { start, ..Self::of(scenario, scenario.empty()) };
         session.build(&[])?;
         Ok(session)
@@ -119,7 +119,7 @@ impl Session {
     pub fn of(scenario: &Scenario, simulation: Simulation) -> Self {
         Self {
             scenario: scenario.clone(),
-            start: scenario.plan().start.clone(),
+            start: scenario.run_settings().start.clone(),
             simulation,
             samplers: Samplers::default(),
             run: None,
@@ -218,7 +218,7 @@ impl Session {
         let simulator = self.simulation.simulator();
         match simulator.state() {
             SimulatorState::Executing => {
-                self.begin(RunOrder::new().speed(self.scenario.plan().speed), true)?;
+                self.begin(RunOrder::new().speed(self.scenario.run_settings().speed), true)?;
                 Ok(Turn::Running { pause: WallTime::ZERO, progress: None })
             }
             SimulatorState::Standby => {
@@ -324,7 +324,7 @@ impl Session {
     }
 
     fn build(&mut self, values: &[Assignment]) -> Result<()> {
-        let start = self.start.clone().overlaid(Start { restore: None, set: values.to_vec() });
+        let start = self.start.clone().overlaid(InitialState { restore: None, set: values.to_vec() });
         self.simulation = self.scenario.started(&start)?;
         self.samplers.start_again(&self.simulation);
         if start.restore.is_some() {

@@ -228,7 +228,7 @@ impl Simulation {
 }
 
 /// How many simple values one of this type has.
-pub fn leaf_count(simulator: &Simulator, ty: TypeId) -> Result<u64> {
+pub(crate) fn leaf_count(simulator: &Simulator, ty: TypeId) -> Result<u64> {
     match simulator.describe_type(ty)?.definition {
         TypeDefinition::Array { item, count, .. } => Ok(leaf_count(simulator, item)?.saturating_mul(count.into())),
         TypeDefinition::Structure { .. } | TypeDefinition::Class { .. } => {

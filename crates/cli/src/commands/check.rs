@@ -2,7 +2,7 @@
 
 use clap::Args;
 use serde_json::{Value, json};
-use smpw::{Diagnostic, internal::Renderer};
+use smpw::{Diagnostic, Renderer};
 
 use crate::{
     Status,

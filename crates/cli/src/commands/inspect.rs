@@ -14,7 +14,8 @@ use serde_json::json;
 use smpw::{
     Diagnostic,
     bundle::Trust,
-    internal::{BundleEntry, Content, FeatureEntry, Inventory, ModelEntry, PackageEntry, write_atomically},
+    internal::{Content, write_atomically},
+    inventory::{BundleEntry, FeatureEntry, Inventory, ModelEntry, PackageEntry},
     printable,
 };
 

@@ -4,9 +4,8 @@ use std::{path::PathBuf, time::Instant};
 
 use clap::Args;
 use smpw::{
-    Diagnostic, Duration, Ending,
-    internal::{Job, Plan, Report, Restore, Start, Text},
-    printable,
+    Diagnostic, Duration, Ending, Text, printable,
+    unattended::{Restore, RunReport, RunSettings, UnattendedRun},
 };
 
 use crate::{
@@ -76,16 +75,16 @@ impl Arguments {
     pub fn execute(self, console: &Console) -> smpw::Result<Status> {
         let interrupt = signals::install();
         let scenario = self.inputs.open(&self.sandboxes.apply(self.inputs.opener(console)?), console)?;
-        if !self.plot_only.is_empty() && self.plot.is_none() && scenario.plan().plot.is_none() {
+        if !self.plot_only.is_empty() && self.plot.is_none() && scenario.run_settings().plot.is_none() {
             return Err(Diagnostic::error("--plot-only needs a plot").with_help("name its file with --plot").into());
         }
-        let plan = scenario.plan().clone().overlaid(self.into_plan());
-        let job = Job::new(&scenario, &plan)?;
-        console.findings(job.simulation().warnings());
-        interrupt.get_or_init(|| job.simulation().interrupt().clone());
+        let settings = scenario.run_settings().clone().overlaid(self.into_settings());
+        let run = UnattendedRun::new(&scenario, &settings)?;
+        console.findings(run.simulation().warnings());
+        interrupt.get_or_init(|| run.simulation().interrupt().clone());
 
         let started = Instant::now();
-        let report = job.run(console.progress());
+        let report = run.run(console.progress());
         console.end_progress();
         let report = report?;
         if report.is_unread {
@@ -101,17 +100,28 @@ impl Arguments {
         Ok(status)
     }
 
-    fn into_plan(self) -> Plan {
-        let Course { duration, restore, set, timeout } = self.course;
-        let Self { every, out, plot, store, store_every, speed, trace, .. } = self;
-        let [print, record, plot_only] =
-            [self.print, self.record, self.plot_only].map(|paths| paths.into_iter().map(Text::from).collect());
-        let start = Start { restore: restore.map(Restore::File), set };
-        Plan { duration, start, print, record, every, out, plot, plot_only, store, store_every, speed, timeout, trace }
+    fn into_settings(self) -> RunSettings {
+        let texts = |paths: Vec<String>| paths.into_iter().map(Text::from).collect();
+        let mut settings = RunSettings::default();
+        settings.duration = self.course.duration;
+        settings.start.restore = self.course.restore.map(Restore::File);
+        settings.start.set = self.course.set;
+        settings.timeout = self.course.timeout;
+        settings.speed = self.speed;
+        settings.print = texts(self.print);
+        settings.record = texts(self.record);
+        settings.every = self.every;
+        settings.out = self.out;
+        settings.plot = self.plot;
+        settings.plot_only = texts(self.plot_only);
+        settings.trace = self.trace;
+        settings.store = self.store;
+        settings.store_every = self.store_every;
+        settings
     }
 }
 
-fn summarise(report: &Report, seconds: f64) -> Status {
+fn summarise(report: &RunReport, seconds: f64) -> Status {
     let time = report.time;
     match report.ending {
         _ if let Some(cause) = &report.timed_out => tracing::error!("{}", printable(cause)),

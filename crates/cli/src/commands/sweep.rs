@@ -12,11 +12,7 @@ use std::{
 };
 
 use clap::Args;
-use smpw::{
-    Campaign, CaseStatus, Duration, Results, Sweep,
-    internal::{Assignment, is_same_file},
-    printable,
-};
+use smpw::{Assignment, Campaign, CaseStatus, Duration, Results, Sweep, internal::is_same_file, printable};
 
 use crate::{
     Status,

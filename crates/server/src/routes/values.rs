@@ -7,7 +7,7 @@ use axum::{
 };
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
-use smpw::{Simulation, internal::Inventory};
+use smpw::{Simulation, inventory::Inventory};
 use smpw_protocol::{Dialect, json};
 
 use super::{Addressed, Shared};

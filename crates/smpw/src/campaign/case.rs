@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     Assignment, Column, Ending, Error, Interrupt, Recorder, Result, Run, Simulation, Sink,
-    start::{assign, targets},
+    initial_state::{assign, targets},
     timeout::Timeout,
 };
 

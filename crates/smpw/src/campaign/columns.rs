@@ -7,7 +7,7 @@ use smpw_smdl::{Diagnostic, Text};
 use smpw_types::{AccessKind, AnySimple, Duration, ObjectId, ObjectKind, PrimitiveKind, TypeId};
 
 use super::{Campaign, spreadsheet::whole};
-use crate::{Column, Result, Simulation, start::targets};
+use crate::{Column, Result, Simulation, initial_state::targets};
 
 /// A path that the campaign varies.
 #[derive(Debug)]

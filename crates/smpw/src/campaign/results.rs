@@ -10,10 +10,10 @@ use smpw_smdl::Diagnostic;
 
 use super::{Campaign, CaseStatus, Row, journal::Journal};
 use crate::{
-    Column, Plan, Result,
+    Column, Result, RunSettings,
     output::AtomicFile,
-    plan::has_extension,
     record::{draw_spread, write_table},
+    run_settings::has_extension,
 };
 
 /// Gathers the rows of a [`Campaign`], in any order and from anywhere.
@@ -50,7 +50,7 @@ impl Results {
     /// With a table's file, each row also goes to a journal beside it at once. If an interrupted run of the same
     /// campaign has left one, its rows are taken over.
     pub fn with_files(campaign: &Campaign, out: Option<&Path>, plot: Option<&Path>) -> Result<Self> {
-        Plan::check_formats(out, plot)?;
+        RunSettings::check_formats(out, plot)?;
         let is_file = |name: &&Path| *name != Path::new("-");
         for file in out.filter(is_file).into_iter().chain(plot) {
             campaign.check_output(file)?;

@@ -6,7 +6,7 @@ use smpw_smdl::{Diagnostics, Source, Text};
 use smpw_types::Duration;
 
 use super::{design::Factor, spreadsheet};
-use crate::{Assignment, Plan, Result, Start, start::Restore};
+use crate::{Assignment, InitialState, Result, RunSettings, initial_state::Restore};
 
 /// What a [`Campaign`](crate::Campaign) varies and measures. Each method is the flag of `smpw sweep` of that name.
 ///
@@ -16,7 +16,7 @@ use crate::{Assignment, Plan, Result, Start, start::Restore};
 #[must_use]
 pub struct Sweep {
     /// Its duration, its start, its period and, as what to print, what it measures.
-    plan: Plan,
+    settings: RunSettings,
     cases: Option<PathBuf>,
     grid: Vec<Factor>,
     random: Vec<Assignment>,
@@ -36,31 +36,31 @@ impl Sweep {
 
     /// `--timeout`: the real time after which a case is ended, with [`CaseStatus::Timeout`](super::CaseStatus::Timeout).
     pub fn timeout(mut self, timeout: impl Into<Option<Duration>>) -> Self {
-        self.plan.timeout = timeout.into();
+        self.settings.timeout = timeout.into();
         self
     }
 
     /// `--for`: how long each case runs.
     pub fn duration(mut self, duration: impl Into<Option<Duration>>) -> Self {
-        self.plan.duration = duration.into();
+        self.settings.duration = duration.into();
         self
     }
 
     /// Starts each case from a breakpoint, in place of the scenario's `restore` and `set`.
     pub fn restore(mut self, breakpoint: &[u8]) -> Self {
-        self.plan.start.restore = Some(Restore::Bytes(breakpoint.into()));
+        self.settings.start.restore = Some(Restore::Bytes(breakpoint.into()));
         self
     }
 
     /// The same from a file.
     pub fn restore_file(mut self, file: impl Into<PathBuf>) -> Self {
-        self.plan.start.restore = Some(Restore::File(file.into()));
+        self.settings.start.restore = Some(Restore::File(file.into()));
         self
     }
 
     /// Sets a value in every case, before those that vary.
     pub fn set(mut self, path: &str, value: impl Display) -> Self {
-        self.plan.start.set.push(assignment(path, value));
+        self.settings.start.set.push(assignment(path, value));
         self
     }
 
@@ -101,20 +101,20 @@ impl Sweep {
 
     /// Measures a path at the end, or `min(PATH)`, `max(PATH)` or `mean(PATH)`, in place of the scenario's `print`.
     pub fn measure(mut self, what: &str) -> Self {
-        self.plan.print.push(what.into());
+        self.settings.print.push(what.into());
         self
     }
 
     /// The time between the samples of `min`, `max` and `mean`. Without any, each instant that has events gives one.
     pub fn every(mut self, period: impl Into<Option<Duration>>) -> Self {
-        self.plan.every = period.into();
+        self.settings.every = period.into();
         self
     }
 
-    /// Lays it over a scenario's plan, and reads its files. It gives their warnings too.
-    pub(super) fn settle(self, plan: &Plan) -> Result<(Terms, Diagnostics)> {
-        let Self { plan: given, cases, grid, random, samples, seed } = self;
-        let Plan { duration, start, print, every, timeout, .. } = plan.clone().overlaid(given);
+    /// Lays it over a scenario's settings, and reads its files. It gives their warnings too.
+    pub(super) fn settle(self, own: &RunSettings) -> Result<(Terms, Diagnostics)> {
+        let Self { settings: given, cases, grid, random, samples, seed } = self;
+        let RunSettings { duration, start, print, every, timeout, .. } = own.clone().overlaid(given);
         let breakpoint = start.restore.as_ref().map(Restore::bytes).transpose()?;
         let (cases, warnings) = cases.as_deref().map(spreadsheet::read_file).transpose()?.unzip();
         let (set, samples) = (start.set, samples.unwrap_or(1));
@@ -142,7 +142,7 @@ pub(super) struct Terms {
 
 impl Terms {
     /// What all cases share.
-    pub fn start(&self) -> Start {
-        Start { restore: self.breakpoint.clone().map(Restore::Bytes), set: self.set.clone() }
+    pub fn start(&self) -> InitialState {
+        InitialState { restore: self.breakpoint.clone().map(Restore::Bytes), set: self.set.clone() }
     }
 }

@@ -12,6 +12,7 @@ use crate::{
 
 /// The file of a bundle.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct BundleEntry {
     /// The file's name.
     pub file: String,

@@ -20,7 +20,7 @@ use super::{
     files::{Sources, folder_of, join},
     package::{FAULT_POLICIES, ISOLATIONS},
 };
-use crate::{Assignment, Plan, Start, start::Restore};
+use crate::{Assignment, InitialState, RunSettings, initial_state::Restore};
 
 const VERSION: u64 = 1;
 const MAX_SIZE: usize = 16 << 20;
@@ -45,7 +45,7 @@ pub(super) struct Manifest {
     pub breakpoints: Option<PathBuf>,
     pub max_sandboxes: Option<u32>,
     pub batch: Option<bool>,
-    pub plan: Plan,
+    pub plan: RunSettings,
     /// The documents that it spells itself.
     pub composed: Vec<Composed>,
     pub defaults: PackageSettings,
@@ -77,7 +77,7 @@ impl Manifest {
         self.composed.splice(..0, composed);
         self.title = self.title.take().or(title);
         // It names no files, so it has no say in how often one is written.
-        self.plan = Plan { store_every: None, ..bundled }.overlaid(std::mem::take(&mut self.plan));
+        self.plan = RunSettings { store_every: None, ..bundled }.overlaid(std::mem::take(&mut self.plan));
     }
 }
 
@@ -206,7 +206,7 @@ impl Reader<'_> {
         if self.origin == Origin::Memory { None } else { self.path(item) }
     }
 
-    fn plan(self, run: &mut Table<'_, '_>) -> Plan {
+    fn plan(self, run: &mut Table<'_, '_>) -> RunSettings {
         let paths = |item: Item<'_, '_>| item.list(Item::text);
         let output = |item: Item<'_, '_>, check: fn(&Path) -> Result<(), &'static str>| {
             let path = self.output(item)?;
@@ -214,14 +214,14 @@ impl Reader<'_> {
         };
         let mut set = Vec::new();
         run.get("set", |item| assignments(item, "", &mut set));
-        Plan {
+        RunSettings {
             duration: run.get("for", Item::duration),
-            start: Start { restore: run.get("restore", |item| self.path(item)).map(Restore::File), set },
+            start: InitialState { restore: run.get("restore", |item| self.path(item)).map(Restore::File), set },
             print: run.get("print", paths).unwrap_or_default(),
             record: run.get("record", paths).unwrap_or_default(),
             every: run.get("every", Item::period),
-            out: run.get("out", |item| output(item, Plan::check_out)),
-            plot: run.get("plot", |item| output(item, Plan::check_plot)),
+            out: run.get("out", |item| output(item, RunSettings::check_out)),
+            plot: run.get("plot", |item| output(item, RunSettings::check_plot)),
             plot_only: run.get("plot_only", paths).unwrap_or_default(),
             store: run.get("store", |item| self.output(item)),
             store_every: run.get("store_every", Item::period),

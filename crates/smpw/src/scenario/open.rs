@@ -187,13 +187,13 @@ impl Opener {
         if buildable {
             let scenario = Scenario(Arc::new(shared), None);
             #[cfg(not(target_family = "wasm"))]
-            findings.extend(crate::job::check(&scenario));
+            findings.extend(crate::unattended::check(&scenario));
             let mut simulation = scenario.empty();
-            let start = &scenario.plan().start;
+            let start = &scenario.run_settings().start;
             let built = scenario.populate(&mut simulation, start.early()).and_then(|()| {
                 findings.extend(simulation.warnings().iter().cloned());
                 findings.extend(start.warnings(&simulation));
-                scenario.plan().apply(&simulation).map(drop)
+                scenario.run_settings().apply(&simulation).map(drop)
             });
             findings.extend(built.err().into_iter().flat_map(crate::Error::into_findings));
         }

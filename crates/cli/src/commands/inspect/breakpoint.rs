@@ -3,11 +3,8 @@
 use std::path::Path;
 
 use serde_json::{Value, json};
-use smpw::{
-    Diagnostic, Error,
-    internal::{Breakpoint, read_breakpoint},
-    printable,
-};
+use smpw::{Diagnostic, Error, internal::read_breakpoint, printable};
+use smpw_kernel::Breakpoint;
 
 use super::{repeats, write_table};
 use crate::console::{self, results};

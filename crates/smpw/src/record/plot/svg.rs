@@ -5,7 +5,7 @@ use std::{fmt::Write, path::Path};
 use smpw_types::{PrimitiveKind, printable};
 
 use super::{Curve, axis::Axis};
-use crate::plan::has_extension;
+use crate::run_settings::has_extension;
 
 const WIDTH: f64 = 1100.0;
 pub const LEFT: f64 = 100.0;

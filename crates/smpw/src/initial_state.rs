@@ -37,6 +37,7 @@ impl Assignment {
 
 /// A breakpoint to start from.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Restore {
     /// Its file.
     File(PathBuf),
@@ -66,14 +67,15 @@ impl Restore {
 
 /// `--restore` and `--set`.
 #[derive(Clone, Debug, Default)]
-pub struct Start {
+#[non_exhaustive]
+pub struct InitialState {
     /// The breakpoint.
     pub restore: Option<Restore>,
     /// The values to set after it, in order.
     pub set: Vec<Assignment>,
 }
 
-impl Start {
+impl InitialState {
     /// This one with what a caller has given, whose values are set last.
     pub(crate) fn overlaid(self, given: Self) -> Self {
         if given.restore.is_some() {

@@ -6,18 +6,19 @@ use smpw_smdl::{Diagnostics, Text};
 use smpw_types::{Duration, ObjectId, ObjectKind};
 
 use crate::{
-    Column, Error, Result, Simulation, Start,
+    Column, Error, InitialState, Result, Simulation,
     error::{note, warnings_only},
-    start::assign,
+    initial_state::assign,
 };
 
-/// What a [`Job`](crate::internal::Job) does. Each field is the flag of `smpw run` of that name.
+/// What an [`UnattendedRun`](crate::unattended::UnattendedRun) does. Each field is the flag of `smpw run` of that name.
 #[derive(Clone, Debug, Default)]
-pub struct Plan {
+#[non_exhaustive]
+pub struct RunSettings {
     /// `--for`: how long to run. Without it, until no event is left.
     pub duration: Option<Duration>,
     /// `--restore` and `--set`.
-    pub start: Start,
+    pub start: InitialState,
     /// The paths whose values are reported after the run.
     pub print: Vec<Text>,
     /// The paths to record. Without any, `out` and `plot` get every field.
@@ -42,7 +43,7 @@ pub struct Plan {
     pub trace: Option<PathBuf>,
 }
 
-/// What the paths of a plan lead to.
+/// What the paths of some settings lead to.
 #[derive(Default)]
 pub(crate) struct Resolved {
     pub print: Vec<(String, ObjectId)>,
@@ -55,7 +56,7 @@ pub(crate) fn has_extension(file: &Path, extensions: &[&str]) -> bool {
     file.extension().is_some_and(|found| extensions.iter().any(|extension| found.eq_ignore_ascii_case(extension)))
 }
 
-impl Plan {
+impl RunSettings {
     /// This one, with all that `given` has in place of its own. Only values are set after its own.
     #[must_use]
     pub fn overlaid(self, given: Self) -> Self {
@@ -80,12 +81,14 @@ impl Plan {
     }
 
     /// Whether a name will do for `out`, or else what is needed. `-` is standard output.
+    #[doc(hidden)]
     pub fn check_out(file: &Path) -> Result<(), &'static str> {
         let valid = has_extension(file, &["csv", "parquet"]) || file == Path::new("-");
         if valid { Ok(()) } else { Err("a name that ends in .csv or .parquet") }
     }
 
     /// Whether a name will do for `plot`, or else what is needed.
+    #[doc(hidden)]
     pub fn check_plot(file: &Path) -> Result<(), &'static str> {
         if has_extension(file, &["html", "htm", "svg"]) { Ok(()) } else { Err("a name that ends in .html or .svg") }
     }
@@ -131,7 +134,7 @@ impl Plan {
 }
 
 /// A path that names one value is printed as it was written, so that a script finds its line.
-pub fn labelled(simulation: &Simulation, path: &str) -> Result<Vec<(String, ObjectId)>> {
+pub(crate) fn labelled(simulation: &Simulation, path: &str) -> Result<Vec<(String, ObjectId)>> {
     let simulator = simulation.simulator();
     if let Ok(object) = simulation.find(path) {
         if simulator.kind(object)? == ObjectKind::Property

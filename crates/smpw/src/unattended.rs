@@ -13,21 +13,23 @@ use smpw_smdl::Diagnostic;
 use smpw_types::{Duration, ExceptionKind, ObjectId, SimulatorState, printable};
 
 use crate::{
-    Csv, Ending, Error, Parquet, Plan, Plot, Progress, Recorder, Result, RunOrder, Scenario, Session, Simulation,
-    Trace,
+    Csv, Ending, Error, Parquet, Plot, Progress, Recorder, Result, RunOrder, Scenario, Session, Simulation, Trace,
     output::{AtomicFile, is_same_file},
-    plan::{Resolved, has_extension},
     run::with_time,
+    run_settings::{Resolved, has_extension},
     session::Subscription,
-    start::Restore,
     timeout::Timeout,
 };
+pub use crate::{
+    initial_state::{InitialState, Restore},
+    run_settings::RunSettings,
+};
 
-/// A simulation that is ready to do what a [`Plan`] says.
+/// A simulation that is ready to do what its [`RunSettings`] say.
 #[derive(Debug)]
-pub struct Job {
+pub struct UnattendedRun {
     session: Session,
-    plan: Plan,
+    settings: RunSettings,
     print: Vec<(String, ObjectId)>,
     recording: Option<Subscription>,
     trace: Option<Trace>,
@@ -36,10 +38,10 @@ pub struct Job {
     is_unread: Arc<AtomicBool>,
 }
 
-/// What came of a [`Job`].
+/// What came of a [`UnattendedRun`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Report {
+pub struct RunReport {
     /// Why the run ended.
     pub ending: Ending,
     /// The simulation time at which it did.
@@ -60,28 +62,28 @@ pub struct Report {
     pub is_unread: bool,
 }
 
-impl Job {
-    /// Makes a simulation, restores it, sets its values and opens the outputs. If a path or a value of the plan is
+impl UnattendedRun {
+    /// Makes a simulation, restores it, sets its values and opens the outputs. If a path or a value of the settings is
     /// wrong, no output of an earlier run has been touched.
-    pub fn new(scenario: &Scenario, plan: &Plan) -> Result<Self> {
-        check_files(scenario, plan)?;
+    pub fn new(scenario: &Scenario, settings: &RunSettings) -> Result<Self> {
+        check_files(scenario, settings)?;
         let mut simulation = scenario.empty();
-        let timeout = plan.timeout.map(|limit| Timeout::start(limit, &simulation)).transpose()?;
-        let trace = plan.trace.as_ref().map(|file| Trace::start_aside(simulation.simulator(), file)).transpose()?;
-        let prepared = prepare(scenario, &mut simulation, plan);
+        let timeout = settings.timeout.map(|limit| Timeout::start(limit, &simulation)).transpose()?;
+        let trace = settings.trace.as_ref().map(|file| Trace::start_aside(simulation.simulator(), file)).transpose()?;
+        let prepared = prepare(scenario, &mut simulation, settings);
         if matches!(prepared, Ok(_) | Err(Error::Fault(_))) {
             trace.iter().try_for_each(Trace::keep)?;
         }
         let mut resolved = prepared?;
         let print = std::mem::take(&mut resolved.print);
         let session = Session::of(scenario, simulation);
-        let plan = plan.clone();
-        let mut job = Self { session, plan, print, recording: None, trace, timeout, is_unread: Arc::default() };
+        let settings = settings.clone();
+        let mut run = Self { session, settings, print, recording: None, trace, timeout, is_unread: Arc::default() };
         if !resolved.record.is_empty() {
-            let recorder = job.recorder(resolved)?;
-            job.recording = Some(job.session.add_recorder(recorder)?);
+            let recorder = run.recorder(resolved)?;
+            run.recording = Some(run.session.add_recorder(recorder)?);
         }
-        Ok(job)
+        Ok(run)
     }
 
     /// The simulation, for its warnings and its interrupt.
@@ -90,8 +92,8 @@ impl Job {
     }
 
     /// Runs, stores, reads the values to print and exits. Whatever goes wrong, what was recorded is kept.
-    pub fn run(mut self, progress: impl FnMut(Progress)) -> Result<Report> {
-        let Plan { duration, speed, store, store_every, .. } = &self.plan;
+    pub fn run(mut self, progress: impl FnMut(Progress)) -> Result<RunReport> {
+        let RunSettings { duration, speed, store, store_every, .. } = &self.settings;
         let mut order = RunOrder::new().duration(*duration).speed(*speed);
         if let Some((period, file)) = store_every.zip(store.as_ref()) {
             order = order.store_every(period, file);
@@ -111,7 +113,7 @@ impl Job {
     fn salvage(&self, error: Error) -> Error {
         let simulation = self.simulation();
         let is_sound = matches!(error, Error::Input(_)) && simulation.simulator().state() == SimulatorState::Standby;
-        if let Some(file) = self.plan.store.as_ref().filter(|_| is_sound) {
+        if let Some(file) = self.settings.store.as_ref().filter(|_| is_sound) {
             let file = with_time(file, simulation.time());
             match simulation.store_file(&file) {
                 Ok(()) => {
@@ -123,16 +125,17 @@ impl Job {
         error
     }
 
-    fn conclude(&self, ending: Ending, rows: u64) -> Result<Report> {
+    fn conclude(&self, ending: Ending, rows: u64) -> Result<RunReport> {
         let simulation = self.simulation();
         let simulator = simulation.simulator();
         let time = simulation.time();
-        let plan = &self.plan;
+        let settings = &self.settings;
         let timed_out = self.timeout.as_ref().and_then(|timeout| timeout.explain(simulation, &Ok(ending)));
-        let mut files: Vec<_> = [&plan.out, &plan.plot, &plan.trace].into_iter().flatten().cloned().collect();
+        let mut files: Vec<_> =
+            [&settings.out, &settings.plot, &settings.trace].into_iter().flatten().cloned().collect();
         files.retain(|file| file != Path::new("-"));
         let mut unstored = None;
-        if let Some(file) = plan.store.as_ref().filter(|_| ending != Ending::Aborted) {
+        if let Some(file) = settings.store.as_ref().filter(|_| ending != Ending::Aborted) {
             let file = with_time(file, time);
             unstored = simulation.store_unless_quarantined(&file)?;
             files.extend(unstored.is_none().then_some(file));
@@ -146,24 +149,24 @@ impl Job {
             values.push((path.clone(), value));
         }
         let is_unread = ending == Ending::Interrupted && self.is_unread.load(Ordering::Relaxed);
-        Ok(Report { ending, time, values, rows, files, faults: simulator.faults(), unstored, timed_out, is_unread })
+        Ok(RunReport { ending, time, values, rows, files, faults: simulator.faults(), unstored, timed_out, is_unread })
     }
 
     fn recorder(&mut self, paths: Resolved) -> Result<Recorder<'static>> {
-        let recorded = self.plan.start.restore.is_some().then(|| self.session.skip_restored_rows());
-        let plan = &self.plan;
-        let mut recorder = Recorder::new(paths.record, plan.every);
-        if let Some(file) = &plan.plot {
+        let recorded = self.settings.start.restore.is_some().then(|| self.session.skip_restored_rows());
+        let settings = &self.settings;
+        let mut recorder = Recorder::new(paths.record, settings.every);
+        if let Some(file) = &settings.plot {
             let shown = |column: &crate::Column| paths.plot.is_empty() || paths.plot.contains(&column.field);
             recorder.add(Plot::create(file, self.session.scenario().title(), recorder.columns(), shown)?);
         }
-        match plan.out.as_deref().filter(|file| *file != Path::new("-")) {
-            None if plan.plot.is_some() && plan.out.is_none() => {}
+        match settings.out.as_deref().filter(|file| *file != Path::new("-")) {
+            None if settings.plot.is_some() && settings.out.is_none() => {}
             None => recorder.add(Csv::to_stdout(recorder.columns(), self.when_unread())),
             Some(file) => {
                 let is_parquet = has_extension(file, &["parquet"]);
                 if let Some(recorded) = recorded.filter(|_| file.is_file()) {
-                    if !is_parquet && let Some(csv) = Csv::resume(file, recorder.columns(), recorded, plan.every)? {
+                    if !is_parquet && let Some(csv) = Csv::resume(file, recorder.columns(), recorded, settings.every)? {
                         recorder.add(csv);
                         return Ok(recorder);
                     }
@@ -187,7 +190,8 @@ impl Job {
 
     /// What to do when standard output has lost its reader: a run that writes files too goes on for their sake.
     fn when_unread(&self) -> impl FnOnce() + Send + 'static {
-        let writes_files = self.plan.plot.is_some() || self.plan.store.is_some() || self.plan.trace.is_some();
+        let writes_files =
+            self.settings.plot.is_some() || self.settings.store.is_some() || self.settings.trace.is_some();
         let interrupt = self.simulation().interrupt().clone();
         let is_unread = self.is_unread.clone();
         move || {
@@ -199,19 +203,19 @@ impl Job {
     }
 }
 
-/// What is wrong with the files that a scenario's own plan names.
+/// What is wrong with the files that a scenario's own settings name.
 pub(crate) fn check(scenario: &Scenario) -> impl Iterator<Item = Diagnostic> + use<> {
-    let unreadable = scenario.plan().start.restore.as_ref().and_then(|restore| restore.bytes().err());
-    check_files(scenario, scenario.plan()).err().into_iter().chain(unreadable).flat_map(Error::into_findings)
+    let unreadable = scenario.run_settings().start.restore.as_ref().and_then(|restore| restore.bytes().err());
+    check_files(scenario, scenario.run_settings()).err().into_iter().chain(unreadable).flat_map(Error::into_findings)
 }
 
-fn prepare(scenario: &Scenario, simulation: &mut Simulation, plan: &Plan) -> Result<Resolved> {
-    scenario.connect(simulation, plan.start.early())?;
-    plan.start.restore.iter().try_for_each(|restore| restore.apply(simulation))?;
-    let resolved = plan.apply(simulation)?;
-    let warnings = plan.start.warnings(simulation);
+fn prepare(scenario: &Scenario, simulation: &mut Simulation, settings: &RunSettings) -> Result<Resolved> {
+    scenario.connect(simulation, settings.start.early())?;
+    settings.start.restore.iter().try_for_each(|restore| restore.apply(simulation))?;
+    let resolved = settings.apply(simulation)?;
+    let warnings = settings.start.warnings(simulation);
     simulation.warnings.extend(warnings);
-    if let Some(file) = &plan.store {
+    if let Some(file) = &settings.store {
         // A long run must not end in finding that its breakpoint cannot be written. No folder is made for this time.
         let timed = file.ancestors().filter(|part| with_time(part, Duration::ZERO) != *part).last();
         AtomicFile::create(timed.unwrap_or(file))?;
@@ -220,16 +224,17 @@ fn prepare(scenario: &Scenario, simulation: &mut Simulation, plan: &Plan) -> Res
 }
 
 /// Refuses outputs that would overwrite an input or each other, and those of no known format.
-fn check_files(scenario: &Scenario, plan: &Plan) -> Result<()> {
+fn check_files(scenario: &Scenario, settings: &RunSettings) -> Result<()> {
     let refuse = |file: &Path, cause: &str| Err(Error::file("write", file)(cause));
-    if plan.store_every.is_some() && plan.store.is_none() {
+    if settings.store_every.is_some() && settings.store.is_none() {
         return Err(Diagnostic::error("periodic breakpoints need a file").with_help("name one with --store").into());
     }
-    Plan::check_formats(plan.out.as_deref(), plan.plot.as_deref())?;
-    let outputs: Vec<_> = [&plan.store, &plan.out, &plan.plot, &plan.trace].into_iter().flatten().collect();
+    RunSettings::check_formats(settings.out.as_deref(), settings.plot.as_deref())?;
+    let outputs: Vec<_> =
+        [&settings.store, &settings.out, &settings.plot, &settings.trace].into_iter().flatten().collect();
     for (index, file) in outputs.iter().enumerate() {
         let restored =
-            plan.start.restore.as_ref().and_then(Restore::file).filter(|_| Some(*file) != plan.store.as_ref());
+            settings.start.restore.as_ref().and_then(Restore::file).filter(|_| Some(*file) != settings.store.as_ref());
         if scenario.has_read(file) || restored.is_some_and(|restored| is_same_file(restored, file)) {
             return refuse(file, "it is an input of this run");
         }
