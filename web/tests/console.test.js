@@ -15,12 +15,16 @@ const ICON = '<link rel="icon" href="data:,">';
 
 let browser;
 before(async () => void (browser = await launch()));
-after(() => browser?.close());
+const services = [];
+after(async () => {
+  await browser?.close();
+  for (const started of services) started.stop();
+});
 
-/** Starts a service, which is stopped after the test's pages have closed. */
+/** Starts a service, which outlasts the pages of its test. */
 async function service(...inputs) {
   const started = await startService(...inputs);
-  after(() => started.stop());
+  services.push(started);
   return started;
 }
 
