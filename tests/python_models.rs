@@ -58,7 +58,7 @@ fn build_demo() -> Vec<u8> {
     }
     smpw(&folder, "build demo --out first/demo/demo.wasm").ok();
     // This also fills the code cache, before the tests would each compile the package.
-    assert_eq!(folder.smpw("run first/demo").ok(), "/Counter.count = 10\n");
+    assert_eq!(folder.confined_and_free("run first/demo").ok(), "/Counter.count = 10\n");
     fs::read(folder.path("first/demo/demo.wasm")).unwrap()
 }
 

@@ -128,6 +128,15 @@ impl Folder {
     pub fn smpw(&self, line: &str) -> Output {
         self.start(line).finish()
     }
+
+    /// Does a `run` confined, and then free. Models that keep to themselves give the same result.
+    #[track_caller]
+    pub fn confined_and_free(&self, line: &str) -> Output {
+        let confined = self.smpw(&format!("{line} --confined"));
+        let free = self.smpw(line);
+        assert_eq!((confined.status, &confined.stdout), (free.status, &free.stdout), "confined: {}", confined.stderr);
+        free
+    }
 }
 
 /// A command under way. It is killed when this is dropped.

@@ -35,7 +35,9 @@ const START: &str = "--set /Rig/Orbit.position=[7e6,1e3,-2e5] --set /Rig/Orbit.v
 
 fn record(folder: &Folder, package: &str, more: &str) -> String {
     folder
-        .smpw(&format!("run {package}.wasm rig.smpasb rig.smpsed --record /Rig/** --every 7s --out out.csv {more}"))
+        .confined_and_free(&format!(
+            "run {package}.wasm rig.smpasb rig.smpsed --record /Rig/** --every 7s --out out.csv {more}"
+        ))
         .ok();
     folder.read("out.csv")
 }

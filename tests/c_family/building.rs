@@ -13,7 +13,7 @@ fn three_commands_give_a_result() {
         let folder = Folder::new();
         folder.smpw(&format!("new My-Model --lang {language}")).ok();
         build(&folder, "My-Model");
-        assert_eq!(folder.smpw("run My-Model").ok(), "/Counter.count = 10\n");
+        assert_eq!(folder.confined_and_free("run My-Model").ok(), "/Counter.count = 10\n");
         let models = |flag| folder.smpw(&format!("inspect My-Model/my_model.wasm --json {flag}")).json();
         let [stated, loaded] = ["", "--load"].map(|flag| models(flag)["packages"][0]["models"][0].clone());
         assert_eq!([&stated["name"], &stated["uuid"]], [&"my_model::Counter".into(), &loaded["uuid"]]);
@@ -28,7 +28,7 @@ fn a_build_follows_headers_and_flags_and_says_what_is_wrong() {
     folder.edit("p/src/counter.c", "step = 1", "step = STEP");
     let counts = |count: u32| {
         build(&folder, "p");
-        assert_eq!(folder.smpw("run p").ok(), format!("/Counter.count = {count}\n"));
+        assert_eq!(folder.confined_and_free("run p").ok(), format!("/Counter.count = {count}\n"));
     };
     folder.write("p/src/a b.h", "#define STEP 2");
     counts(20);
@@ -40,10 +40,10 @@ fn a_build_follows_headers_and_flags_and_says_what_is_wrong() {
     // What only a run can find.
     folder.edit("p/src/counter.c", "step, smp_int64", "step, smp_int32");
     build(&folder, "p");
-    folder.smpw("run p").ends(1, &["`step` has 8 bytes, but its type has 4"]);
+    folder.confined_and_free("run p").ends(1, &["`step` has 8 bytes, but its type has 4"]);
     folder.edit("p/src/counter.c", ".uuid = \"", ".uuid = \"x");
     build(&folder, "p");
-    folder.smpw("run p").ends(1, &["is not a UUID"]);
+    folder.confined_and_free("run p").ends(1, &["is not a UUID"]);
 
     folder.edit("p/src/counter.c", "self->count += self->step;", "void missing(Counter *); missing(self);");
     folder.smpw("build p").ends(1, &["undefined symbol: missing", "it does not link"]);
@@ -67,7 +67,7 @@ fn counter_with_header() -> Folder {
 #[track_caller]
 fn assert_counts(folder: &Folder, count: u32) {
     build(folder, "p");
-    assert_eq!(folder.smpw("run p").ok(), format!("/Counter.count = {count}\n"));
+    assert_eq!(folder.confined_and_free("run p").ok(), format!("/Counter.count = {count}\n"));
 }
 
 #[test]
@@ -191,7 +191,7 @@ fn cmake_builds_a_package() {
         Output::from(cmake.output().expect("cmake is installed by `cargo xtask test`")).ok();
     }
     fs::copy(folder.path("out put/p.wasm"), folder.path("p/p.wasm")).unwrap();
-    assert_eq!(folder.smpw("run p").ok(), "/Counter.count = 40\n");
+    assert_eq!(folder.confined_and_free("run p").ok(), "/Counter.count = 40\n");
     assert!(String::from_utf8_lossy(&fs::read(folder.path("p/p.wasm")).unwrap()).contains(r#"a "b"; c\d"#));
 }
 
@@ -206,7 +206,7 @@ fn a_package_states_its_name_and_is_noticed_to_be_stale() {
     assert!(folder.smpw("inspect p/p.wasm").ok().starts_with("package p 1.2.3\n"));
 
     let warning = "has changed since its package was built";
-    assert!(!folder.smpw("run p").ends(0, &[]).stderr.contains(warning));
+    assert!(!folder.confined_and_free("run p").ends(0, &[]).stderr.contains(warning));
     let package = fs::File::options().write(true).open(folder.path("p/p.wasm")).unwrap();
     package.set_modified(UNIX_EPOCH).unwrap();
     for line in ["run p", "pack p --out p.smpb"] {

@@ -54,7 +54,7 @@ fn libraries_start_in_their_order_and_share_their_memory() {
     );
     folder.smpw("build p").ok();
     assert_eq!(printed(&folder)[..2], ["b has 20", "a has 23"]);
-    folder.smpw("run p/p.wasm --for 1s").ends(0, &["a ends", "b ends"]);
+    folder.confined_and_free("run p/p.wasm --for 1s").ends(0, &["a ends", "b ends"]);
 }
 
 #[needs(cmake, make)]

@@ -33,7 +33,7 @@ fn the_counter_counts_and_the_lamp_goes_out() {
         for (seconds, lit) in [(2, true), (3, false)] {
             let prints = "--print /Rig/Counter.count --print /Rig/Lamp.lit --print /Rig/Battery.charge";
             assert_eq!(
-                folder.smpw(&format!("{RUN} rig.smpsed --for {seconds}s {prints}")).ok(),
+                folder.confined_and_free(&format!("{RUN} rig.smpsed --for {seconds}s {prints}")).ok(),
                 format!("/Rig/Counter.count = {seconds}\n/Rig/Lamp.lit = {lit}\n/Rig/Battery.charge = 5\n")
             );
         }

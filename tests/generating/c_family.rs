@@ -200,6 +200,9 @@ fn the_users_code_is_kept_and_still_runs() {
         folder.write("s.smpsed", schedule(&["/Tank.Fill", "/Tank.Drain"], "PT1S", "PT1S", -1));
         let inputs = format!("plant/plant.wasm {} s.smpsed", instances(&folder, &["plant::Tank"]));
         assert_matches_catalogues(&folder, &format!("{inputs} c.smpcat"));
-        assert_eq!(folder.smpw(&format!("run {inputs} --for 4s --print /Tank.level")).ok(), "/Tank.level = 104\n");
+        assert_eq!(
+            folder.confined_and_free(&format!("run {inputs} --for 4s --print /Tank.level")).ok(),
+            "/Tank.level = 104\n"
+        );
     }
 }

@@ -45,7 +45,7 @@ fn fly(folder: &Folder, packages: &str) -> String {
         "--print {console}.consoleMessage --print {battery}.stateOfCharge --record /System/** --every 1s --out all.csv"
     );
     assert_eq!(
-        folder.smpw(&format!("run {inputs} {} --for 300s {print}", search_path())).ok(),
+        folder.confined_and_free(&format!("run {inputs} {} --for 300s {print}", search_path())).ok(),
         format!("{console}.consoleMessage = \"integration ready\"\n{battery}.stateOfCharge = 82\n")
     );
     let declared = documents(&PROJECTS, "smpcat") + &documents(&PROJECTS, "smppkg");

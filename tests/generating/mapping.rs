@@ -235,7 +235,7 @@ fn a_catalogue_is_declared_as_clause_6_1_says() {
     assert_eq!(try_with(&folder, &["lab/lab.wasm"]), [AnySimple::from(format!("{SAID} 400").as_str()).into()]);
 
     let prints = ["shown", "shared", "hidden.y", "total", "inner"].map(|name| format!(" --print /Bench/Probe.{name}"));
-    let printed = folder.smpw(&format!("run lab/lab.wasm a.smpasb --for 1s{}", prints.concat())).ok();
+    let printed = folder.confined_and_free(&format!("run lab/lab.wasm a.smpasb --for 1s{}", prints.concat())).ok();
     let values: Vec<_> = printed.lines().map(|line| line.split_once(" = ").unwrap().1).collect();
     assert_eq!(values, ["On", "[0, 6]", "9", "11", "On"]);
     folder.edit("a.smpasb", "lab::Probe", "lab::Device");

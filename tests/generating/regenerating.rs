@@ -53,9 +53,9 @@ fn the_users_code_is_kept_and_still_runs() {
     let inputs = format!("plant/plant.wasm {} s.smpsed", instances(&folder, &["plant::Tank"]));
     assert_matches_catalogues(&folder, &format!("{inputs} c.smpcat"));
     // 100 + 1 + 2 + 3 + 4, which needs the user's own state to be in the breakpoint.
-    folder.smpw(&format!("run {inputs} --for 2s --store half")).ok();
+    folder.confined_and_free(&format!("run {inputs} --for 2s --store half")).ok();
     assert_eq!(
-        folder.smpw(&format!("run {inputs} --restore half --for 2s --print /Tank.level")).ok(),
+        folder.confined_and_free(&format!("run {inputs} --restore half --for 2s --print /Tank.level")).ok(),
         "/Tank.level = 110\n"
     );
 }
@@ -149,7 +149,7 @@ fn names_of_macros_build_and_a_result_may_have_the_catalogues_name() {
             "a.smpasb",
             assembly("a", &format!("<Model Name=\"T\" Implementation=\"plant::Tank\">{call}</Model>")),
         );
-        folder.smpw("run p/p.wasm a.smpasb --print /T.M_PI")
+        folder.confined_and_free("run p/p.wasm a.smpasb --print /T.M_PI")
     };
     // The stub gives 0.
     assert_eq!(check("sum", "0").ends(0, &["`sum` is taken for the result"]).stdout, "/T.M_PI = 0\n");

@@ -35,7 +35,9 @@ fn three_commands_give_a_result_away_from_the_checkout() {
     let messages = installed(&folder, "build My-Model").ends(0, &["my_model.wasm"]).stderr;
     assert!(!messages.contains("warning"), "{messages}");
     // One step of 1 in each of ten seconds.
-    assert_eq!(installed(&folder, "run My-Model").ok(), "/Counter.count = 10\n");
+    for line in ["run My-Model", "run My-Model --confined"] {
+        assert_eq!(installed(&folder, line).ok(), "/Counter.count = 10\n");
+    }
 
     // The package takes nothing from the checkout, and has the versions that the guests are tested with.
     let from_checkout = |line: &&str| line.contains("Compiling") && line.contains(root().to_str().unwrap());

@@ -50,7 +50,7 @@ fn the_example_records_the_parabolas_and_comes_to_rest() {
     let folder = example();
     // It leaves impact n at 0.8^n of sqrt(2 g), and stays down below 1 mm/s.
     let bounces = (0.001 / (2.0 * G).sqrt()).log(0.8).ceil();
-    assert_eq!(folder.smpw("run ball").ok(), format!("/Ball.height = 0\n/Ball.bounces = {bounces}\n"));
+    assert_eq!(folder.confined_and_free("run ball").ok(), format!("/Ball.height = 0\n/Ball.bounces = {bounces}\n"));
     let (header, rows) = table(&folder.read("ball/out/ball.csv"));
     assert_eq!((&*header[1], rows.len()), ("/Ball.height", 501));
     rows[..390].iter().for_each(|row| assert_near(row[1].parse().unwrap(), height(row[0].parse().unwrap()), 1e-6));
@@ -68,8 +68,8 @@ fn a_ball_that_never_rests_is_stopped_where_its_bounces_accumulate() {
 #[test]
 fn a_run_that_is_stored_in_flight_ends_as_the_unbroken_one() {
     let (folder, print) = (example(), "--print /Ball.*");
-    let unbroken = folder.smpw(&format!("run ball/ball.wasm ball/ball.smpasb --for 2s {print}")).ok();
-    folder.smpw("run ball --for 700ms --store flight.bp").ok();
+    let unbroken = folder.confined_and_free(&format!("run ball/ball.wasm ball/ball.smpasb --for 2s {print}")).ok();
+    folder.confined_and_free("run ball --for 700ms --store flight.bp").ok();
     let resumed =
         format!("run ball/ball.wasm ball/ball.smpasb --isolate instance --restore flight.bp --for 1300ms {print}");
     assert_eq!(folder.smpw(&resumed).ok(), unbroken);
@@ -78,7 +78,7 @@ fn a_run_that_is_stored_in_flight_ends_as_the_unbroken_one() {
 #[test]
 fn a_trace_has_the_phases_in_order() {
     let folder = example();
-    folder.smpw("run ball/ball.wasm ball/ball.smpasb --for 500ms --trace trace.json").ok();
+    folder.confined_and_free("run ball/ball.wasm ball/ball.smpasb --for 500ms --trace trace.json").ok();
     let events: Vec<serde_json::Value> = serde_json::from_str(&folder.read("trace.json")).unwrap();
     let calls = events.iter().filter_map(|event| event["name"].as_str()?.strip_prefix("/Ball "));
     let calls: Vec<_> = calls.skip_while(|call| *call != "Init").take(9).collect();

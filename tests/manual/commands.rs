@@ -1,6 +1,6 @@
 //! Follows a page as its reader does, block by block:
 //!
-//! - Each line of an `sh` block is run, and must succeed unless it ends in `# fails`.
+//! - Each line of an `sh` block is run, and must succeed unless it ends in `# fails`. `smpw run` gives the same confined.
 //! - A `text` block is what the `sh` block before it printed: standard output, or the first line of a failure.
 //! - A `diff` block changes the file that the comment in its first line names.
 //! - Any other block is saved as the file that the comment in its first line names.
@@ -34,7 +34,12 @@ fn run(folder: &Folder, place: &str, line: &str) -> String {
     }
     let program = command.split(' ').next().unwrap();
     assert!(PROGRAMS.contains(&program), "{place}: this test does not know the command `{command}`");
+    let confined = command.strip_prefix("smpw run ").map(|rest| shell(folder, &format!("smpw run --confined {rest}")));
     let (output, fails) = (shell(folder, &command), comment == "fails");
+    if let Some(confined) = confined {
+        let difference = format!("{place}: {command} differs when confined\n{}", confined.stderr);
+        assert_eq!((confined.status, &confined.stdout), (output.status, &output.stdout), "{difference}");
+    }
     assert_eq!(output.status, Some(fails.into()), "{place}: {command}\n{}", output.stderr);
     if fails {
         return output.stderr.split_inclusive('\n').next().unwrap_or_default().to_owned();

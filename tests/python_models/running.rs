@@ -59,7 +59,7 @@ fn the_models_of_the_manual_work() {
     let mut body = ["Ticker", "Tank", "Scanner", "Lamp", "Bus", "Noise"].map(|name| instance(name, name)).to_vec();
     body.extend([model("Pulse", "Pulse"), link("loads", "Bus", "Lamp"), link("Event", "Pulse.fired", "Tank.refill")]);
     let folder = rig(&body, &["/Rig/Ticker.Tick", "/Rig/Bus.Step", "/Rig/Noise.Step", "/Rig/Pulse.Fire"]);
-    let run = |more: &str| folder.smpw(&format!("run {INPUTS} {more}"));
+    let run = |more: &str| folder.confined_and_free(&format!("run {INPUTS} {more}"));
 
     let print = "--print /Rig/Ticker.count --print /Rig/Tank.mass --print /Rig/Bus.demand \
                  --print /Rig/Scanner.readings[3].value --print /Rig/Scanner.label";
@@ -115,7 +115,8 @@ fn values_events_and_services_reach_the_simulator() {
 #[test]
 fn random_numbers_follow_from_the_seed() {
     let folder = probes("/Rig/A.Step");
-    let draw = |seed| folder.smpw(&format!("run {INPUTS} --for 1s --seed {seed} --print /Rig/A.drawn")).ok();
+    let draw =
+        |seed| folder.confined_and_free(&format!("run {INPUTS} --for 1s --seed {seed} --print /Rig/A.drawn")).ok();
     let first = draw(1);
     assert_eq!(draw(1), first);
     assert_ne!(draw(2), first);
@@ -143,9 +144,11 @@ fn a_fault_is_reported_with_the_python_traceback() {
     let frame = format!("probe.py:{line} in share: return whole / parts\n");
     let parts =
         ["/Rig/A", "entry point `Divide` at 1s", "by zero (ZeroDivisionError)\n", &frame, "in divide: self.heat"];
-    let report = probes("/Rig/A.Divide").smpw(&format!("run {INPUTS} --for 1s")).ends(3, &parts).stderr;
+    let report = probes("/Rig/A.Divide").confined_and_free(&format!("run {INPUTS} --for 1s")).ends(3, &parts).stderr;
     assert!(!report.contains("libpython") && !report.contains("smpw_model"), "{report}");
-    probes("/Rig/A.Spoil").smpw(&format!("run {INPUTS} --for 1s")).ends(3, &["`sent` is 1.5, which does not fit"]);
+    probes("/Rig/A.Spoil")
+        .confined_and_free(&format!("run {INPUTS} --for 1s"))
+        .ends(3, &["`sent` is 1.5, which does not fit"]);
 }
 
 #[test]
