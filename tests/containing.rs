@@ -1,4 +1,4 @@
-//! Models that misbehave, from `guest-models/misbehaving`. What needs WASI is in `crates/sandbox/tests`.
+//! Models that misbehave, from `guest-models/fixtures/misbehaving`. What needs WASI is in `crates/sandbox/tests`.
 
 mod confinement;
 mod fuzzing;

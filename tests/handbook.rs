@@ -9,7 +9,8 @@ use crate::support::{Folder, corpus, guest, root, table};
 const INPUTS: &str = "handbook.wasm InterfaceBased.asb ComponentBased.asb EventBased.asb Handbook.sed";
 
 fn folder() -> Folder {
-    let (folder, theirs, ours) = (Folder::new(), corpus("smp2-handbook"), root().join("guest-models/handbook"));
+    let (folder, theirs, ours) =
+        (Folder::new(), corpus("smp2-handbook"), root().join("guest-models/fixtures/handbook"));
     let theirs = fs::read_dir(theirs).unwrap().map(|entry| entry.unwrap().path());
     for file in theirs.chain([guest("handbook"), ours.join("Handbook.sed"), ours.join("Additions.cat")]) {
         folder.write(file.file_name().unwrap().to_str().unwrap(), fs::read(&file).unwrap());

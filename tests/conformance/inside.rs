@@ -1,4 +1,4 @@
-//! The checks of `guest-models/conformance`, which run inside a component.
+//! The checks of `guest-models/fixtures/conformance`, which run inside a component.
 
 use smpw::LogKind;
 

@@ -4,7 +4,7 @@
 export type ToWorker = { number: number; json: string; files: Uint8Array[] } | "synced";
 
 /**
- * A message of `crates/web/src/page.rs`, why the simulator cannot go on, or a `sync`. A run waits for the answer to
+ * A message of `crates/browser/src/page.rs`, why the simulator cannot go on, or a `sync`. A run waits for the answer to
  * that, so that it never posts faster than the page can read.
  */
 export type FromWorker = { json: string; bytes?: Uint8Array<ArrayBuffer> } | { broken: string } | "sync";

@@ -1,4 +1,4 @@
-// The checks of guest-models/conformance, in Chromium. They call every import, from A to B and back to A too.
+// The checks of guest-models/fixtures/conformance, in Chromium. They call every import, from A to B and back to A too.
 
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";

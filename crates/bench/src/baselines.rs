@@ -1,6 +1,6 @@
 //! The two units of all targets.
 
-#[path = "../../../guest-models/workloads/near/src/computing.rs"]
+#[path = "../../../guest-models/fixtures/workloads/near/src/computing.rs"]
 pub mod computing;
 #[path = "../../../guest-models/blocks/src/two_body.rs"]
 pub mod two_body;

@@ -1,5 +1,8 @@
 //! `cargo xtask guests`
 
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
 use anyhow::Result;
 use smpw_toolchain::{Clang, Component, MANIFEST, Rust};
 
@@ -27,11 +30,10 @@ pub fn build(names: &[String], folder: &str) -> Result<()> {
             .write(&root().join(&file))
             .map(|()| eprintln!("{:>12} {file} ({} bytes)", "Built", component.bytes.len()))
     };
-    let in_c = |name: &String| guest_models().join(name).join(MANIFEST).is_file();
-    let (mut with_clang, with_cargo): (Vec<_>, Vec<_>) = names.iter().cloned().partition(in_c);
-    if names.is_empty() {
-        let folders = guest_models().read_dir()?.flatten();
-        with_clang = folders.map(|folder| folder.file_name().to_string_lossy().into_owned()).filter(in_c).collect();
+    let mut with_clang = packages_in_c()?;
+    let with_cargo: Vec<_> = names.iter().filter(|name| !with_clang.contains_key(*name)).cloned().collect();
+    if !names.is_empty() {
+        with_clang.retain(|name, _| names.contains(name));
     }
     if names.is_empty() || !with_cargo.is_empty() {
         for component in Rust::set_up(&guest_models())?.build(&with_cargo)? {
@@ -40,10 +42,16 @@ pub fn build(names: &[String], folder: &str) -> Result<()> {
     }
     if !with_clang.is_empty() {
         let clang = Clang::set_up()?.building_in(guest_models().join("target"));
-        // They are named after their folders, since a package may exist in two languages.
-        for name in with_clang {
-            write(&name, &clang.build(&guest_models().join(&name))?)?;
+        for (name, package) in with_clang {
+            write(&name, &clang.build(&package)?)?;
         }
     }
     Ok(())
+}
+
+/// The folders of the packages in C and C++. They go by their folders' names, since a package may exist in two languages.
+fn packages_in_c() -> Result<BTreeMap<String, PathBuf>> {
+    let folders = guest_models().read_dir()?.chain(guest_models().join("fixtures").read_dir()?).flatten();
+    let packages = folders.filter(|folder| folder.path().join(MANIFEST).is_file());
+    Ok(packages.map(|folder| (folder.file_name().to_string_lossy().into_owned(), folder.path())).collect())
 }

@@ -58,7 +58,7 @@ fn installed_tools() -> Result<()> {
     // The browser's engine is in no native build, so there clippy cannot see it. The tests compile it.
     let rust = Rust::set_up(&root())?;
     if rust.has_clippy() {
-        run(rust.cargo("clippy").args(["--release", "--package", "smpw-web"]).args(&STRICTLY[3..]))?;
+        run(rust.cargo("clippy").args(["--release", "--package", "smpw-browser"]).args(&STRICTLY[3..]))?;
     }
     Ok(())
 }

@@ -55,7 +55,7 @@ pub fn set_up() -> Result<()> {
 impl Web {
     pub fn run(self) -> Result<()> {
         set_up()?;
-        let module = Rust::set_up(&root())?.build_module("smpw-web")?;
+        let module = Rust::set_up(&root())?.build_module("smpw-browser")?;
         fs::create_dir_all(folder().join("dist"))?;
         fs::write(folder().join("dist/simulator.wasm"), module)?;
         Ok(run(&mut npm(&["run", "--silent", "build"])?)?)

@@ -4,7 +4,7 @@ import type { FromWorker, Port, ToWorker } from "../protocol.ts";
 import { Engine, type Simulator } from "./engine.ts";
 import { isStackOverflow } from "./failure.ts";
 
-/** The functions of `crates/web/src/lib.rs`. */
+/** The functions of `crates/browser/src/lib.rs`. */
 interface Exports extends Simulator {
   request_part: (size: number) => number;
   request: (number: number) => void;
