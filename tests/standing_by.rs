@@ -58,3 +58,13 @@ fn an_idle_session_takes_up_the_run_that_a_zulu_event_starts() {
     assert_eq!(session.hold().unwrap(), Some(Ending::Interrupted));
     assert_eq!(session.simulation().get("/Tug/Keeper.resumed").unwrap(), Value::from(1_i32));
 }
+
+#[test]
+fn a_plain_run_of_the_library_returns_at_the_hold() {
+    let folder = train("");
+    let scenario = opener().0.open([folder.path("train")]).unwrap();
+    let mut simulation = scenario.simulation().unwrap();
+    simulation.set("/Tug/Keeper.way", 1).unwrap();
+    assert_eq!(simulation.run_for(Duration::from_secs(5)).unwrap(), Ending::Held);
+    assert_eq!(simulation.time(), Duration::from_secs(2));
+}

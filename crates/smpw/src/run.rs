@@ -110,6 +110,7 @@ pub struct Progress {
 #[must_use]
 pub struct Run<'a, 's> {
     order: RunOrder,
+    waits_when_held: bool,
     recorder: Option<&'a mut Recorder<'s>>,
     condition: Option<Box<Condition<'a>>>,
     progress: Option<Box<dyn FnMut(Progress) + 'a>>,
@@ -129,6 +130,12 @@ impl<'a, 's> Run<'a, 's> {
     /// Lets `speed` seconds of simulation time pass in each second of real time.
     pub fn speed(self, speed: impl Into<Option<f64>>) -> Self {
         Self { order: self.order.speed(speed), ..self }
+    }
+
+    /// Waits in Standby for a model to run on what it has held. An embedder is given back control instead.
+    #[cfg(not(target_family = "wasm"))]
+    pub(crate) fn waiting_when_held(self) -> Self {
+        Self { waits_when_held: true, ..self }
     }
 
     /// Samples into a recorder. One recorder can span several runs.
@@ -158,7 +165,8 @@ impl<'a, 's> Run<'a, 's> {
         if simulation.simulator().state() != SimulatorState::Standby {
             return Err(simulation.not_in_standby("run"));
         }
-        let mut driver = Driver::start(simulation, self.order.clone())?;
+        let order = RunOrder { ends_when_held: !self.waits_when_held, ..self.order.clone() };
+        let mut driver = Driver::start(simulation, order)?;
         Driver::finish(simulation, self.drive(simulation, &mut driver))
     }
 

@@ -198,7 +198,8 @@ impl Campaign {
         if let Some(recorder) = &mut recorder {
             recorder.add(&mut summaries);
         }
-        let ending = simulation.run_unless_ended(Run::new().duration(self.terms.duration).record(recorder.as_mut()))?;
+        let run = Run::new().duration(self.terms.duration).record(recorder.as_mut()).waiting_when_held();
+        let ending = simulation.run_unless_ended(run)?;
         drop(recorder);
 
         let mut summaries = summaries.0.into_iter();

@@ -138,7 +138,7 @@ impl Driver {
                 }
                 true
             }
-            SimulatorState::Standby => {
+            SimulatorState::Standby if !self.order.ends_when_held => {
                 let is_new = self.held.is_none();
                 let goes_on = self.held.get_or_insert_with(Held::now).may_run_on(simulator);
                 if is_new && goes_on {

@@ -15,6 +15,8 @@ pub struct RunOrder {
     pub(crate) instants: Option<u64>,
     pub(crate) speed: Option<f64>,
     pub(crate) pausing: bool,
+    /// Whether a model's Hold ends it at once, without a wait in Standby.
+    pub(crate) ends_when_held: bool,
     pub(crate) stores: Option<PeriodicStores>,
 }
 

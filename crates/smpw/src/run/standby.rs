@@ -11,6 +11,8 @@ use crate::clock::Instant;
 /// How many cycles an event that repeats for ever has to run a held simulation on. It may be a mere heartbeat, and a
 /// run that nobody attends must end.
 const CYCLES: u32 = 3;
+/// The longest wait in Standby. A watchdog may be hours away, or post itself again and again.
+const PATIENCE: WallTime = WallTime::from_secs(60);
 
 /// A run that a model has held.
 pub(super) struct Held {
@@ -24,14 +26,16 @@ impl Held {
 
     /// Whether something is left that may yet call Run.
     pub fn may_run_on(&self, simulator: &Simulator) -> bool {
+        let waited = self.since.elapsed();
+        let Some(left) = PATIENCE.checked_sub(waited) else { return false };
         if simulator.has_queued_emission() {
             return true;
         }
-        let waited = self.since.elapsed();
         let is_awaited = |event: &ScheduledEvent| {
             event.kind == TimeKind::Zulu && (event.repeat >= 0 || waited / CYCLES <= real(event.cycle_time))
         };
-        simulator.next_zulu_event_time().is_some() && simulator.scheduled_events().iter().any(is_awaited)
+        let comes_in_time = time_to_zulu_event(simulator).is_some_and(|wait| wait <= left);
+        comes_in_time && simulator.scheduled_events().iter().any(is_awaited)
     }
 }
 
