@@ -29,6 +29,9 @@ impl<'a> Writer<'a> {
     }
 
     fn instance(&mut self, instance: &'a Instance) {
+        if instance.implementation.model.is_some() {
+            self.refuse(instance.named.name.place(), "an instance of SMP 2.0, with its link to a catalogue");
+        }
         self.without_id(&instance.named, |w| {
             w.unless_empty("Container", &instance.container);
             w.attribute("Implementation", &instance.implementation.name);
