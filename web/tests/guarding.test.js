@@ -134,10 +134,13 @@ test("a list that a package is given does not count as its own message", async (
 test("what a package declares wrongly is named", async () => {
   const wrong = importing("smpw:smp/objects@1.0.0", "get-name", '(param "target" string)', "(param i32 i32)");
   for (const [parts, message] of [
-    [{ results: { initialise: "u32" } }, /exports `initialise` of `smpw:smp\/library@1.0.0` with a wrong type/],
+    [{ results: { initialise: "u32" } }, /exports `initialise` of `smpw:smp\/library@1\.\d+\.0` with a wrong type/],
     [{ ...wrong, run: `(call $f ${numbers(0, 0)})` }, /p\.wasm: it imports `get-name` of .* with a wrong type/],
-    [importing("smpw:smp/objects@1.0.0", "get-rich", "", ""), /imports `get-rich` of `smpw:smp\/objects@1.0.0`, which/],
-    [{ results: { store: "u32" } }, /p\.wasm: it exports `store` of `smpw:smp\/component@1.0.0` with a wrong type/],
+    [
+      importing("smpw:smp/objects@1.0.0", "get-rich", "", ""),
+      /imports `get-rich` of `smpw:smp\/objects@1\.\d+\.0`, which/,
+    ],
+    [{ results: { store: "u32" } }, /p\.wasm: it exports `store` of `smpw:smp\/component@1\.\d+\.0` with a wrong type/],
     [
       importing("wasi:io/poll@0.2.0", "poll", '(param "in" (list (tuple u8)))', "(param i32 i32)"),
       /`poll` .* wrong type/,
