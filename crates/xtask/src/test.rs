@@ -13,8 +13,17 @@ use crate::web::{in_browser, provide_firefox, require_browser};
 const DEMAND: &str = "SMPW_TESTS_DEMAND";
 
 /// The programs that tests run, each with its Debian package.
-const PROGRAMS: &[(&str, &str)] =
-    &[("cmake", "cmake"), ("make", "make"), ("minisign", "minisign"), ("unzip", "unzip"), ("xmllint", "libxml2-utils")];
+const PROGRAMS: &[(&str, &str)] = &[
+    // Lowered exceptions are compared with a native build of the same C++.
+    ("c++", "g++"),
+    ("cmake", "cmake"),
+    ("make", "make"),
+    ("minisign", "minisign"),
+    // smpw downloads its own compiler with pip.
+    ("pip3", "python3-pip"),
+    ("unzip", "unzip"),
+    ("xmllint", "libxml2-utils"),
+];
 
 /// Builds the guests and runs every test
 #[derive(clap::Args)]
